@@ -1,0 +1,1 @@
+# mmo-agent, the board agent.

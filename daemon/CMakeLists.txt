@@ -1,0 +1,1 @@
+# mmod, the daemon.

@@ -1,0 +1,54 @@
+/* What a solver gets: a problem, a stop signal, a memory account and a sink for allocations. */
+#ifndef MMO_CORE_RUN_H
+#define MMO_CORE_RUN_H
+
+#include <mmo/solve.h>
+
+typedef struct mmo_run mmo_run;
+
+/* What a request may ask for beyond the plain problem. The utilization cap, margin, envelope and
+ * minimum partitions are not listed: every solver honours those. */
+enum {
+    MMO_CAN_PIN = 1 << 0,
+    MMO_CAN_TOGETHER = 1 << 1,
+    MMO_CAN_APART = 1 << 2,
+    MMO_CAN_HEADROOM = 1 << 3,
+    MMO_CAN_REPAIR = 1 << 4,
+};
+
+typedef struct {
+    const char *name;
+    unsigned abilities; /* a request that needs any other is refused by name */
+    mmo_code (*solve)(mmo_run *run, mmo_error *error);
+} mmo_solver;
+
+const mmo_problem *mmo_run_problem(const mmo_run *run);
+const mmo_options *mmo_run_options(const mmo_run *run);
+
+/* Whether the time is up or the search is cancelled; it stays true. Reads the clock, and reports
+ * progress when that is due. Call it at least every millisecond, on the solver's own thread. */
+bool mmo_run_stopped(mmo_run *run);
+
+/* UINT64_MAX when there is no limit. */
+uint64_t mmo_run_remaining_ns(const mmo_run *run);
+
+/* Zeroed, 64-byte aligned working memory, charged to the search's limit and freed when the run ends
+ * at the latest. After a NULL, return mmo_run_failure(). */
+void *mmo_run_alloc(mmo_run *run, size_t count, size_t size);
+void mmo_run_free(mmo_run *run, void *block); /* accepts NULL */
+
+/* MMO_OK, or why memory was refused. */
+mmo_code mmo_run_failure(const mmo_run *run, mmo_error *error);
+
+/* Offers an allocation: a cell for each of the platform's cores, and a core for each task. Cores
+ * with no tasks are made idle. Returns whether the checker passed it; if so, it joins the front
+ * unless a point there is as good. */
+bool mmo_run_offer(mmo_run *run, const mmo_cell *cells, const int *core_of);
+
+void mmo_run_warn(mmo_run *run, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* The result so far. A solver sets its `stats.steps` and `stats.progress`, and what it has proved.
+ */
+mmo_result *mmo_run_result(mmo_run *run);
+
+#endif
