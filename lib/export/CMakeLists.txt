@@ -1,1 +1,2 @@
-# Exporters: files that apply an allocation.
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+target_sources(mmo PRIVATE ${sources})

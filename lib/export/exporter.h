@@ -1,0 +1,55 @@
+/* What a format's writer gets: a checked request, its options, and a sink for text. */
+#ifndef MMO_EXPORT_EXPORTER_H
+#define MMO_EXPORT_EXPORTER_H
+
+#include <mmo/export.h>
+
+#define MMO_EXPORT_MAX_OPTIONS 16
+
+typedef struct {
+    bool set;        /* given, or has a fallback */
+    uint64_t number; /* an integer, 0 or 1 for a flag, or the index of a choice */
+} mmo_option_value;
+
+/* Collects files. Its first failure sticks and later calls do nothing, so a writer need not check
+ * each call: mmo_export reports the failure. */
+typedef struct {
+    mmo_export_bundle bundle;
+    size_t capacity; /* of the last file's text */
+    size_t bytes;
+    size_t byte_limit;
+    mmo_code failure;
+} mmo_sink;
+
+typedef struct {
+    const mmo_export_request *request;
+    const mmo_spec *spec;
+    /* Schedulable, with its derived members set; NULL for a format that needs none. */
+    const mmo_allocation *allocation;
+    mmo_option_value options[MMO_EXPORT_MAX_OPTIONS]; /* in the order of the format's list */
+    mmo_sink *sink;
+} mmo_export_job;
+
+typedef struct {
+    mmo_export_format format;
+    mmo_code (*write)(const mmo_export_job *job, mmo_error *error);
+} mmo_exporter;
+
+/* Starts a file, to which mmo_sink_print then appends. */
+void mmo_sink_open(mmo_sink *sink, bool executable, const char *name_format, ...)
+    __attribute__((format(printf, 3, 4)));
+void mmo_sink_print(mmo_sink *sink, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void mmo_sink_notice(mmo_sink *sink, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Appends UTF-8 `text` as a JSON string of printable ASCII, with all punctuation that means
+ * something to a shell or a C compiler escaped, so that it is also inert in their comments. */
+void mmo_sink_quote(mmo_sink *sink, const char *text);
+
+/* Adds `item` to a comma-separated list for a message, as far as there is room. */
+void mmo_export_list(char *list, size_t size, const char *item);
+
+/* Fills `values` from the request's settings and the format's fallbacks. */
+mmo_code mmo_export_read_options(const mmo_export_format *format, const mmo_export_request *request,
+                                 mmo_option_value *values, mmo_error *error);
+
+#endif
