@@ -1,0 +1,3 @@
+#include "baselines/baselines.h"
+
+const mmo_solver *const mmo_baselines[] = {NULL};
