@@ -7,7 +7,7 @@ target_include_directories(mmo PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_D
 target_compile_definitions(mmo PRIVATE MMO_VERSION="${PROJECT_VERSION}")
 target_link_libraries(mmo PRIVATE PkgConfig::GMP Threads::Threads m)
 
-foreach(part core heuristic exact advice baselines export)
+foreach(part core kernels heuristic exact advice baselines export)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${part}/CMakeLists.txt)
     add_subdirectory(${part})
   endif()

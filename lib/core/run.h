@@ -2,6 +2,8 @@
 #ifndef MMO_CORE_RUN_H
 #define MMO_CORE_RUN_H
 
+#include "core/arena.h"
+
 #include <mmo/solve.h>
 
 typedef struct mmo_run mmo_run;
@@ -22,12 +24,18 @@ typedef struct {
     mmo_code (*solve)(mmo_run *run, mmo_error *error);
 } mmo_solver;
 
+/* The MMO_CAN_ flags that a request needs. */
+unsigned mmo_needed_abilities(const mmo_problem *problem, const mmo_options *options);
+
 const mmo_problem *mmo_run_problem(const mmo_run *run);
 const mmo_options *mmo_run_options(const mmo_run *run);
 
 /* Whether the time is up or the search is cancelled; it stays true. Reads the clock, and reports
  * progress when that is due. Call it at least every millisecond, on the solver's own thread. */
 bool mmo_run_stopped(mmo_run *run);
+
+/* The same question for any thread, with no side effect. */
+bool mmo_run_expired(const mmo_run *run);
 
 /* UINT64_MAX when there is no limit. */
 uint64_t mmo_run_remaining_ns(const mmo_run *run);
@@ -37,6 +45,9 @@ uint64_t mmo_run_remaining_ns(const mmo_run *run);
 void *mmo_run_alloc(mmo_run *run, size_t count, size_t size);
 void mmo_run_free(mmo_run *run, void *block); /* accepts NULL */
 
+/* The arena behind mmo_run_alloc. */
+mmo_arena *mmo_run_arena(mmo_run *run);
+
 /* MMO_OK, or why memory was refused. */
 mmo_code mmo_run_failure(const mmo_run *run, mmo_error *error);
 
@@ -45,10 +56,20 @@ mmo_code mmo_run_failure(const mmo_run *run, mmo_error *error);
  * unless a point there is as good. */
 bool mmo_run_offer(mmo_run *run, const mmo_cell *cells, const int *core_of);
 
+/* Empties the front, for a solver that answers with one point and has found a better one. */
+void mmo_run_discard_front(mmo_run *run);
+
+/* Marks the front as final: it fixes `solve_ms`, and later work counts as `explain_ms`. */
+void mmo_run_close_front(mmo_run *run);
+
 void mmo_run_warn(mmo_run *run, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* The result so far. A solver sets its `stats.steps` and `stats.progress`, and what it has proved.
  */
 mmo_result *mmo_run_result(mmo_run *run);
+
+/* Runs `solver` from start to checked result; the rest is as for mmo_solve. */
+mmo_code mmo_run_solver(const mmo_solver *solver, const mmo_problem *problem,
+                        const mmo_options *options, mmo_result **result, mmo_error *error);
 
 #endif

@@ -39,8 +39,9 @@ typedef struct {
 } mmo_reason;
 
 typedef struct {
-    double solve_ms; /* wall time, from building the utilization table to the checked front */
-    double progress; /* 0 to 1: the share of totals that are settled */
+    double solve_ms;   /* wall time, from building the utilization table to the checked front */
+    double explain_ms; /* wall time after that, spent on the reason of an unschedulable set */
+    double progress;   /* 0 to 1: the share of totals that are settled */
     bool timed_out;
     bool cancelled;
     uint64_t steps;    /* the solver's own count of work: knapsacks, or nodes of its trees */
@@ -59,6 +60,8 @@ typedef struct {
     bool has_lower_bound;
     mmo_cell *lower_bound;
     size_t lower_bound_count;
+    /* Under MMO_OBJECTIVE_HEADROOM: no allocation has more headroom than this; 0 when unknown. */
+    double headroom_bound;
     /* Given a previous allocation, the front's one point is that allocation, kept or repaired. */
     bool kept;         /* it holds unchanged */
     size_t moves;      /* tasks that had a core and now have another */

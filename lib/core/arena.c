@@ -1,0 +1,78 @@
+#include "core/arena.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    ALIGNMENT = 64
+};
+
+/* Lies just before the memory that is handed out. */
+struct mmo_block {
+    struct mmo_block *older;
+    struct mmo_block *newer;
+    void *base;
+    size_t bytes;
+};
+
+static void *refuse(mmo_arena *arena, mmo_code code)
+{
+    if (!arena->failure)
+        arena->failure = code;
+    return NULL;
+}
+
+void *mmo_arena_alloc(mmo_arena *arena, size_t count, size_t size)
+{
+    size_t bytes;
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2)
+        return refuse(arena, MMO_TOO_LARGE);
+    bytes += sizeof(struct mmo_block) + ALIGNMENT;
+    if (arena->limit && arena->used + bytes > arena->limit)
+        return refuse(arena, MMO_TOO_LARGE);
+    /* calloc, aligned by hand: large blocks then come as untouched pages, which cost no time. */
+    char *base = calloc(1, bytes);
+    if (!base)
+        return refuse(arena, MMO_NO_MEMORY);
+    char *memory = base + sizeof(struct mmo_block);
+    memory += -(uintptr_t)memory % ALIGNMENT;
+    struct mmo_block *block = (struct mmo_block *)memory - 1;
+    *block = (struct mmo_block){.older = arena->newest, .base = base, .bytes = bytes};
+    if (arena->newest)
+        arena->newest->newer = block;
+    arena->newest = block;
+    arena->used += bytes;
+    if (arena->used > arena->peak)
+        arena->peak = arena->used;
+    return memory;
+}
+
+void *mmo_arena_copy(mmo_arena *arena, const void *source, size_t count, size_t size)
+{
+    void *copy = mmo_arena_alloc(arena, count, size);
+    if (copy && count)
+        memcpy(copy, source, count * size);
+    return copy;
+}
+
+void mmo_arena_free(mmo_arena *arena, void *memory)
+{
+    if (!memory)
+        return;
+    struct mmo_block *block = (struct mmo_block *)memory - 1;
+    if (block->older)
+        block->older->newer = block->newer;
+    if (block->newer)
+        block->newer->older = block->older;
+    else
+        arena->newest = block->older;
+    arena->used -= block->bytes;
+    free(block->base);
+}
+
+void mmo_arena_rewind(mmo_arena *arena, const struct mmo_block *mark)
+{
+    while (arena->newest != mark)
+        mmo_arena_free(arena, arena->newest + 1);
+}

@@ -1,0 +1,244 @@
+#include "core/run.h"
+
+#include "core/model.h"
+#include "core/warnings.h"
+
+#include <stdlib.h>
+#include <time.h>
+
+enum {
+    PROGRESS_INTERVAL_NS = 20 * 1000 * 1000
+};
+
+struct mmo_run {
+    const mmo_problem *problem;
+    const mmo_options *options;
+    mmo_result *result;
+    mmo_arena arena;
+    uint64_t started;
+    uint64_t deadline;
+    uint64_t next_progress;
+    bool stopped;
+    bool front_closed;
+};
+
+static uint64_t now_ns(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+}
+
+const mmo_problem *mmo_run_problem(const mmo_run *run)
+{
+    return run->problem;
+}
+
+const mmo_options *mmo_run_options(const mmo_run *run)
+{
+    return run->options;
+}
+
+mmo_result *mmo_run_result(mmo_run *run)
+{
+    return run->result;
+}
+
+static bool is_cancelled(const mmo_run *run)
+{
+    return run->options->cancel && atomic_load_explicit(run->options->cancel, memory_order_relaxed);
+}
+
+static void refresh_result(mmo_run *run)
+{
+    mmo_result *result = run->result;
+    double elapsed_ms = (double)(now_ns() - run->started) / 1e6;
+    if (run->front_closed)
+        result->stats.explain_ms = elapsed_ms - result->stats.solve_ms;
+    else
+        result->stats.solve_ms = elapsed_ms;
+    if (run->arena.peak > result->stats.peak_bytes)
+        result->stats.peak_bytes = run->arena.peak;
+    if (result->front_count)
+        result->status = MMO_SCHEDULABLE;
+    else
+        result->status = result->optimal ? MMO_UNSCHEDULABLE : MMO_UNKNOWN;
+}
+
+bool mmo_run_expired(const mmo_run *run)
+{
+    return is_cancelled(run) || now_ns() >= run->deadline;
+}
+
+bool mmo_run_stopped(mmo_run *run)
+{
+    if (run->stopped || run->arena.failure)
+        return true;
+    uint64_t now = now_ns();
+    mmo_stats *stats = &run->result->stats;
+    stats->cancelled = is_cancelled(run);
+    run->stopped = stats->cancelled || now >= run->deadline;
+    stats->timed_out |= run->stopped && !stats->cancelled;
+    if (!run->stopped && run->options->on_progress && now >= run->next_progress) {
+        run->next_progress = now + PROGRESS_INTERVAL_NS;
+        refresh_result(run);
+        run->options->on_progress(run->options->context, run->result);
+    }
+    return run->stopped;
+}
+
+uint64_t mmo_run_remaining_ns(const mmo_run *run)
+{
+    if (run->deadline == UINT64_MAX)
+        return UINT64_MAX;
+    uint64_t now = now_ns();
+    return now < run->deadline ? run->deadline - now : 0;
+}
+
+mmo_arena *mmo_run_arena(mmo_run *run)
+{
+    return &run->arena;
+}
+
+void *mmo_run_alloc(mmo_run *run, size_t count, size_t size)
+{
+    return mmo_arena_alloc(&run->arena, count, size);
+}
+
+void mmo_run_free(mmo_run *run, void *block)
+{
+    mmo_arena_free(&run->arena, block);
+}
+
+mmo_code mmo_run_failure(const mmo_run *run, mmo_error *error)
+{
+    if (run->arena.failure == MMO_TOO_LARGE)
+        return mmo_fail(error, MMO_TOO_LARGE,
+                        "the search needs more than its memory limit of %zu bytes",
+                        run->arena.limit);
+    return run->arena.failure ? mmo_fail_memory(error) : MMO_OK;
+}
+
+void mmo_run_warn(mmo_run *run, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    if (!mmo_warn_list(&run->result->warnings, format, arguments))
+        run->arena.failure = MMO_NO_MEMORY;
+    va_end(arguments);
+}
+
+static bool is_as_good(const mmo_allocation *a, const mmo_allocation *b)
+{
+    if (mmo_cell_equal(a->total, b->total))
+        return a->headroom >= b->headroom;
+    return mmo_cell_within(a->total, b->total);
+}
+
+/* Takes over `point`. The front has room for one point at each bandwidth. */
+static void join_front(mmo_result *result, mmo_allocation *point)
+{
+    for (size_t i = 0; i < result->front_count; i++) {
+        if (is_as_good(result->front[i], point)) {
+            mmo_allocation_destroy(point);
+            return;
+        }
+    }
+    size_t kept = 0;
+    for (size_t i = 0; i < result->front_count; i++) {
+        if (mmo_cell_within(point->total, result->front[i]->total))
+            mmo_allocation_destroy(result->front[i]);
+        else
+            result->front[kept++] = result->front[i];
+    }
+    result->front_count = kept + 1;
+    for (; kept > 0 && result->front[kept - 1]->total.bandwidth > point->total.bandwidth; kept--)
+        result->front[kept] = result->front[kept - 1];
+    result->front[kept] = point;
+}
+
+bool mmo_run_offer(mmo_run *run, const mmo_cell *cells, const int *core_of)
+{
+    const mmo_spec *spec = &run->problem->spec;
+    mmo_allocation *point = mmo_allocation_create(spec->platform.cores, spec->task_count);
+    for (size_t task = 0; point && task < spec->task_count; task++) {
+        int core = core_of[task];
+        if (core >= 0 && core < spec->platform.cores) {
+            point->core_of[task] = core;
+            point->cores[core].cell = cells[core];
+        }
+    }
+    mmo_verdict verdict = {0};
+    if (!point || mmo_check_quietly(run->problem, point, &verdict, NULL))
+        run->arena.failure = MMO_NO_MEMORY;
+    bool passed = point && verdict.schedulable;
+    mmo_verdict_clear(&verdict);
+    if (passed)
+        join_front(run->result, point);
+    else
+        mmo_allocation_destroy(point);
+    return passed;
+}
+
+void mmo_run_discard_front(mmo_run *run)
+{
+    while (run->result->front_count)
+        mmo_allocation_destroy(run->result->front[--run->result->front_count]);
+}
+
+void mmo_run_close_front(mmo_run *run)
+{
+    refresh_result(run);
+    run->front_closed = true;
+}
+
+static mmo_code finish(mmo_run *run, mmo_error *error)
+{
+    mmo_result *result = run->result;
+    if (run->arena.failure)
+        return mmo_run_failure(run, error);
+    if (!mmo_warn_of_lucky_cells(&result->warnings, run->problem, result->front,
+                                 result->front_count))
+        return mmo_fail_memory(error);
+    if (!run->stopped)
+        result->stats.progress = 1;
+    refresh_result(run);
+    return MMO_OK;
+}
+
+static mmo_result *empty_result(const char *solver, const mmo_platform *platform)
+{
+    mmo_result *result = calloc(1, sizeof *result);
+    if (!result)
+        return NULL;
+    result->solver = solver;
+    result->front = calloc((size_t)platform->bandwidth, sizeof *result->front);
+    result->lower_bound = calloc((size_t)platform->bandwidth, sizeof *result->lower_bound);
+    if (result->front && result->lower_bound)
+        return result;
+    mmo_result_destroy(result);
+    return NULL;
+}
+
+mmo_code mmo_run_solver(const mmo_solver *solver, const mmo_problem *problem,
+                        const mmo_options *options, mmo_result **result, mmo_error *error)
+{
+    mmo_run run = {.problem = problem, .options = options, .started = now_ns()};
+    run.arena.limit = options->memory_limit;
+    run.next_progress = run.started + PROGRESS_INTERVAL_NS;
+    if (!options->time_limit_ns ||
+        __builtin_add_overflow(run.started, options->time_limit_ns, &run.deadline))
+        run.deadline = UINT64_MAX;
+    run.result = empty_result(solver->name, &problem->spec.platform);
+    if (!run.result)
+        return mmo_fail_memory(error);
+    mmo_code code = solver->solve(&run, error);
+    mmo_arena_rewind(&run.arena, NULL);
+    if (!code)
+        code = finish(&run, error);
+    if (code)
+        mmo_result_destroy(run.result);
+    else
+        *result = run.result;
+    return code;
+}

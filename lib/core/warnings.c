@@ -1,0 +1,91 @@
+#include "core/warnings.h"
+
+#include "core/model.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum {
+    LUCKY_PERCENT = 5,
+    MOST_LUCKY_WARNINGS = 16
+};
+
+bool mmo_warn_list(mmo_warnings *warnings, const char *format, va_list arguments)
+{
+    char **items = realloc(warnings->items, (warnings->count + 1) * sizeof *items);
+    if (!items)
+        return false;
+    warnings->items = items;
+    if (vasprintf(&items[warnings->count], format, arguments) < 0)
+        return false;
+    warnings->count++;
+    return true;
+}
+
+bool mmo_warn(mmo_warnings *warnings, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    bool added = mmo_warn_list(warnings, format, arguments);
+    va_end(arguments);
+    return added;
+}
+
+void mmo_warnings_clear(mmo_warnings *warnings)
+{
+    for (size_t i = 0; i < warnings->count; i++)
+        free(warnings->items[i]);
+    free(warnings->items);
+    *warnings = (mmo_warnings){0};
+}
+
+static bool is_lucky(const mmo_profile *profile, mmo_cell cell)
+{
+    return (__uint128_t)mmo_profile_ticks(profile, cell) * (100 + LUCKY_PERCENT) <
+           (__uint128_t)mmo_profile_envelope(profile, cell) * 100;
+}
+
+static bool is_listed(const mmo_profile *const *profiles, size_t count, const mmo_profile *profile)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (profiles[i] == profile)
+            return true;
+    }
+    return false;
+}
+
+static bool warn_of_cell(mmo_warnings *warnings, const mmo_task *task, mmo_cell cell)
+{
+    double excess = (double)mmo_profile_envelope(task->profile, cell) /
+                    (double)mmo_profile_ticks(task->profile, cell);
+    return mmo_warn(warnings,
+                    "task \"%s\" rests on the cell (bandwidth %d, cache %d) of profile \"%s\", "
+                    "which is faster than a richer cell: that one takes %.1f %% longer. Measure "
+                    "again, or set \"envelope\": true",
+                    task->name, cell.bandwidth, cell.cache,
+                    task->profile_name ? task->profile_name : task->name, (excess - 1) * 100);
+}
+
+bool mmo_warn_of_lucky_cells(mmo_warnings *warnings, const mmo_problem *problem,
+                             mmo_allocation *const *allocations, size_t count)
+{
+    const mmo_profile *warned[MOST_LUCKY_WARNINGS];
+    size_t warned_count = 0;
+    for (size_t a = 0; a < count && !problem->spec.rules.envelope; a++) {
+        for (size_t i = 0; i < problem->spec.task_count; i++) {
+            const mmo_task *task = &problem->spec.tasks[i];
+            int core = allocations[a]->core_of[i];
+            if (!task->profile || core < 0 || core >= allocations[a]->core_count)
+                continue;
+            mmo_cell cell = allocations[a]->cores[core].cell;
+            if (!is_lucky(task->profile, cell) || is_listed(warned, warned_count, task->profile))
+                continue;
+            if (warned_count == MOST_LUCKY_WARNINGS)
+                return mmo_warn(warnings, "further profiles have such cells too");
+            warned[warned_count++] = task->profile;
+            if (!warn_of_cell(warnings, task, cell))
+                return false;
+        }
+    }
+    return true;
+}

@@ -1,0 +1,144 @@
+#include "heuristic/knapsack.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    ENTRIES_BETWEEN_POLLS = 1 << 19
+};
+
+/* What is left for the dynamic program. */
+typedef struct {
+    int count;
+    int capacity;
+    double value; /* of the items already taken */
+} subproblem;
+
+void mmo_knapsack_init(mmo_knapsack *knapsack, mmo_run *run, int capacity, size_t most_items)
+{
+    mmo_arena *arena = mmo_run_arena(run);
+    *knapsack = (mmo_knapsack){.run = run, .kernels = mmo_kernels_choose(), .capacity = capacity};
+    knapsack->open = MMO_NEW(arena, mmo_knapsack_item, most_items);
+    double *padded = MMO_NEW(arena, double, capacity + 1 + 2 * MMO_ROW_PADDING);
+    if (!padded)
+        return;
+    for (int i = 0; i < MMO_ROW_PADDING; i++)
+        padded[i] = -INFINITY;
+    knapsack->row = padded + MMO_ROW_PADDING;
+}
+
+static double surplus(const mmo_knapsack_item *item, double rate)
+{
+    return item->value - rate * item->size;
+}
+
+static double upper_bound(const mmo_knapsack_item *items, int count, int capacity, double rate)
+{
+    double bound = rate * capacity;
+    for (int i = 0; i < count; i++)
+        bound += surplus(&items[i], rate) > 0 ? surplus(&items[i], rate) : 0;
+    return bound * (1 + 0x1p-36) + 1; /* outweighs the rounding of these sums */
+}
+
+static void choose(const mmo_knapsack_item *item, uint64_t *chosen)
+{
+    chosen[item->task / 64] |= UINT64_C(1) << item->task % 64;
+}
+
+/* Going against an item's surplus costs that much of the bound, so a solution within `gap` of the
+ * bound has every item whose surplus is above the gap, and none whose surplus is below minus it. */
+static subproblem settle(mmo_knapsack *knapsack, const mmo_knapsack_item *items, int count,
+                         double rate, double gap, uint64_t *chosen)
+{
+    subproblem rest = {0, knapsack->capacity, 0};
+    for (int i = 0; i < count && rest.capacity >= 0; i++) {
+        double gain = surplus(&items[i], rate);
+        if (gain > gap) {
+            rest.capacity -= items[i].size;
+            rest.value += items[i].value;
+            choose(&items[i], chosen);
+        } else if (gain >= -gap) {
+            knapsack->open[rest.count++] = items[i];
+        }
+    }
+    return rest;
+}
+
+static bool reserve(mmo_knapsack *knapsack, size_t bytes)
+{
+    if (bytes <= knapsack->took_bytes)
+        return true;
+    mmo_run_free(knapsack->run, knapsack->took);
+    knapsack->took = mmo_run_alloc(knapsack->run, bytes + bytes / 2, 1);
+    knapsack->took_bytes = knapsack->took ? bytes + bytes / 2 : 0;
+    return knapsack->took != NULL;
+}
+
+static bool fill_rows(mmo_knapsack *knapsack, subproblem rest, size_t row_bytes)
+{
+    memset(knapsack->row, 0, 8 * row_bytes * sizeof *knapsack->row);
+    int entries = 0;
+    for (int i = 0; i < rest.count; i++) {
+        const mmo_knapsack_item *item = &knapsack->open[i];
+        if (item->size <= rest.capacity)
+            knapsack->kernels->knapsack_row(knapsack->row, rest.capacity, item->size, item->value,
+                                            knapsack->took + (size_t)i * row_bytes);
+        entries += rest.capacity;
+        if (entries < ENTRIES_BETWEEN_POLLS)
+            continue;
+        if (mmo_run_stopped(knapsack->run))
+            return false;
+        entries = 0;
+    }
+    return true;
+}
+
+static void backtrack(const mmo_knapsack *knapsack, subproblem rest, size_t row_bytes,
+                      uint64_t *chosen)
+{
+    int room = rest.capacity;
+    for (int i = rest.count - 1; i >= 0; i--) {
+        const mmo_knapsack_item *item = &knapsack->open[i];
+        if (item->size <= room &&
+            knapsack->took[(size_t)i * row_bytes + room / 8] >> room % 8 & 1) {
+            choose(item, chosen);
+            room -= item->size;
+        }
+    }
+}
+
+/* The value of a quick feasible choice: the items with a surplus, then any that still fit. */
+static double greedy_value(const mmo_knapsack_item *items, int count, int capacity, double rate)
+{
+    double value = 0;
+    for (int with_surplus = 1; with_surplus >= 0; with_surplus--) {
+        for (int i = 0; i < count; i++) {
+            bool fits = (surplus(&items[i], rate) > 0) == with_surplus && items[i].size <= capacity;
+            capacity -= fits ? items[i].size : 0;
+            value += fits ? items[i].value : 0;
+        }
+    }
+    return value;
+}
+
+double mmo_knapsack_solve(mmo_knapsack *knapsack, const mmo_knapsack_item *items, int count,
+                          double rate, double floor, uint64_t *chosen)
+{
+    double bound = upper_bound(items, count, knapsack->capacity, rate);
+    if (bound <= floor)
+        return -1;
+    double reachable = greedy_value(items, count, knapsack->capacity, rate);
+    double gap = bound - (reachable > floor ? reachable : floor);
+    subproblem rest = settle(knapsack, items, count, rate, gap, chosen);
+    if (rest.capacity < 0)
+        return -1;
+    size_t row_bytes = (size_t)rest.capacity / 8 + 1;
+    mmo_run_result(knapsack->run)->stats.steps++;
+    if (!reserve(knapsack, (size_t)rest.count * row_bytes) || !fill_rows(knapsack, rest, row_bytes))
+        return -1;
+    double value = rest.value + knapsack->row[rest.capacity];
+    if (value <= floor)
+        return -1;
+    backtrack(knapsack, rest, row_bytes, chosen);
+    return value;
+}

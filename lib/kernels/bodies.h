@@ -1,0 +1,273 @@
+/* The kernels of kernels.h. Each instruction set's file includes this once, after defining the
+ * vector types `floats`, `doubles` and `mask` and the operations on them. Sums are always grouped
+ * as for MMO_LANES lanes, whatever the real width, so that all sets round alike. */
+#include <math.h>
+#include <string.h>
+
+enum {
+    WIDTH = sizeof(floats) / sizeof(float),
+    DOUBLE_WIDTH = sizeof(doubles) / sizeof(double),
+    PARTS = MMO_LANES / WIDTH,
+};
+
+typedef int32_t ints __attribute__((vector_size(sizeof(floats)), may_alias));
+typedef float loose_floats __attribute__((vector_size(sizeof(floats)), aligned(4), may_alias));
+typedef double loose_doubles __attribute__((vector_size(sizeof(doubles)), aligned(8), may_alias));
+typedef float half_floats __attribute__((vector_size(sizeof(floats) / 2), aligned(4), may_alias));
+typedef float quad __attribute__((vector_size(16), may_alias));
+
+#define floats_at(address) (*(loose_floats *)(address))
+#define doubles_at(address) (*(loose_doubles *)(address))
+#define spread(x) ((x) - (floats){0})
+
+KERNEL void knapsack_row(double *row, int capacity, int size, double value, uint8_t *took)
+{
+    /* Downwards, so that one row suffices: each block reads only entries not yet updated. */
+    for (int block = capacity / 8; block >= size / 8; block--) {
+        unsigned bits = 0;
+        for (int lane = 8 - DOUBLE_WIDTH; lane >= 0; lane -= DOUBLE_WIDTH) {
+            double *entry = row + 8 * block + lane;
+            doubles without = doubles_at(entry);
+            doubles with = doubles_at(entry - size) + value;
+            bits |= (unsigned)less_bits(without, with) << lane;
+            doubles_at(entry) = larger_doubles(without, with);
+        }
+        took[block] = (uint8_t)bits;
+    }
+}
+
+KERNEL void add_sizes(const mmo_sizing *sizing, const double *slowdowns, int count, double *sums)
+{
+    const double low = 1 - 0x1p-49; /* outweighs the few roundings of 2^-53 in each factor */
+    double wcet = sizing->wcet * low;
+    double margin = sizing->margin * low;
+    double scale = sizing->scale * low;
+    bool has_margin = sizing->margin != 1;
+    for (int i = 0; i < count; i += DOUBLE_WIDTH) {
+        doubles time = round_up(doubles_at(slowdowns + i) * wcet);
+        if (has_margin)
+            time = round_up(time * margin);
+        doubles_at(sums + i) += time * scale;
+    }
+}
+
+KERNEL void store_sizes(double *sums, int tiles, float most, float *sizes, size_t stride)
+{
+    const double low = 1 - 0x1.01p-24; /* outweighs the rounding to float */
+    for (int tile = 0; tile < tiles; tile++, sizes += stride) {
+        for (int lane = 0; lane < MMO_LANES; lane += WIDTH, sums += WIDTH) {
+            half_floats *halves = (half_floats *)(sizes + lane);
+            halves[0] = __builtin_convertvector(doubles_at(sums) * low, half_floats);
+            halves[1] = __builtin_convertvector(doubles_at(sums + WIDTH / 2) * low, half_floats);
+            memset(sums, 0, WIDTH * sizeof *sums);
+        }
+    }
+    /* A second pass, since a load that spans two fresh stores stalls. */
+    for (int tile = 0; tile < tiles; tile++) {
+        sizes -= stride;
+        for (int lane = 0; lane < MMO_LANES; lane += WIDTH) {
+            floats size = floats_at(sizes + lane);
+            floats_at(sizes + lane) = choose(less(spread(most), size), spread(INFINITY), size);
+        }
+    }
+}
+
+typedef struct {
+    floats size;
+    floats price;
+} haul;
+
+KERNEL inline void take_if_worth(haul *sum, const float *lanes, int row, float price, floats rate)
+{
+    floats size = floats_at(lanes + (size_t)row * MMO_LANES);
+    mask worth = less(rate * size, spread(price));
+    sum->size = add_if(worth, sum->size, size);
+    sum->price = add_if(worth, sum->price, spread(price));
+}
+
+/* The items whose price exceeds rate × size. Two sums hide the latency of addition. */
+KERNEL inline haul items_worth(const float *lanes, const mmo_filling *filling, floats rate)
+{
+    haul even = {{0}, {0}};
+    haul odd = {{0}, {0}};
+    int i = 0;
+    for (; i + 1 < filling->count; i += 2) {
+        take_if_worth(&even, lanes, filling->rows[i], filling->prices[i], rate);
+        take_if_worth(&odd, lanes, filling->rows[i + 1], filling->prices[i + 1], rate);
+    }
+    if (i < filling->count)
+        take_if_worth(&even, lanes, filling->rows[i], filling->prices[i], rate);
+    return (haul){even.size + odd.size, even.price + odd.price};
+}
+
+/* Any rate bounds the price: rate × capacity + Σ max(0, price − rate × size). The best rate lies
+ * between that of a haul over the capacity and that of one under it; each pass tries the mean rate
+ * of the items in between, as quickselect would. */
+KERNEL void bound_lanes(const float *lanes, const mmo_filling *filling, float *bounds, float *rates)
+{
+    floats capacity = spread(filling->capacity);
+    float rounding = (float)(filling->count + 16) * 0x1p-24F;
+    haul over = items_worth(lanes, filling, (floats){0});
+    haul under = {{0}, {0}};
+    floats best = over.price + over.price * rounding;
+    floats best_rate = {0};
+    mask open = less(capacity, over.size);
+    for (int pass = 0; pass < filling->passes && bits_of(open); pass++) {
+        floats mean = (over.price - under.price) / (over.size - under.size);
+        floats rate = choose(open & less((floats){0}, mean), mean, (floats){0});
+        haul now = items_worth(lanes, filling, rate);
+        floats bound =
+            now.price + rate * (capacity - now.size) + (now.price + rate * capacity) * rounding;
+        mask better = open & less(bound, best);
+        best = choose(better, bound, best);
+        best_rate = choose(better, rate, best_rate);
+        open &= less(under.size, now.size) & less(now.size, over.size);
+        mask is_over = less(capacity, now.size);
+        over = (haul){choose(is_over, now.size, over.size), choose(is_over, now.price, over.price)};
+        under =
+            (haul){choose(is_over, under.size, now.size), choose(is_over, under.price, now.price)};
+    }
+    floats_at(bounds) = best;
+    floats_at(rates) = best_rate;
+}
+
+KERNEL void fill_bounds(const float *tile, const mmo_filling *filling, float *bounds, float *rates)
+{
+    for (int lane = 0; lane < MMO_LANES; lane += WIDTH)
+        bound_lanes(tile + lane, filling, bounds + lane, rates + lane);
+}
+
+KERNEL inline double sum_of_lanes(const floats *parts)
+{
+    const quad *quads = (const quad *)parts;
+    quad sum = (quads[0] + quads[1]) + (quads[2] + quads[3]);
+    return (sum[0] + sum[2]) + (sum[1] + sum[3]);
+}
+
+KERNEL inline __attribute__((always_inline)) void cheapest_on(const mmo_columns *columns, int cores,
+                                                              const float *weights, double *loads)
+{
+    floats sums[MMO_MAX_CORES][PARTS];
+    for (int core = 0; core < cores; core++)
+        memset(sums[core], 0, sizeof sums[core]);
+    for (int i = 0; i < columns->count; i += WIDTH) {
+        const float *sizes = columns->sizes + i;
+        floats least = floats_at(sizes) * weights[0];
+        for (int core = 1; core < cores; core++) {
+            floats cost = floats_at(sizes + core * columns->stride) * weights[core];
+            least = choose(less(cost, least), cost, least);
+        }
+        mask open = less((floats){0}, spread(1.0F));
+        for (int core = 0; core < cores; core++) {
+            floats size = floats_at(sizes + core * columns->stride);
+            mask dearer = less(least, size * weights[core]);
+            floats *sum = &sums[core][i / WIDTH % PARTS];
+            *sum = add_if(open & ~dearer, *sum, size);
+            open &= dearer;
+        }
+    }
+    for (int core = 0; core < cores; core++)
+        loads[core] = sum_of_lanes(sums[core]);
+}
+
+KERNEL void cheapest_loads(const mmo_columns *columns, const float *weights, double *loads)
+{
+    /* With the count known, the commonest platform keeps its sums in registers. */
+    if (columns->cores == 4)
+        cheapest_on(columns, 4, weights, loads);
+    else
+        cheapest_on(columns, columns->cores, weights, loads);
+}
+
+KERNEL void add_core(const mmo_plane *one, const mmo_plane *from, mmo_plane *to, int b, int width)
+{
+    for (int k = 0; k < width; k += WIDTH) {
+        float *target = to->values + (size_t)b * to->stride + k;
+        floats even = floats_at(target);
+        floats odd = even;
+        int reach = (k + WIDTH < width ? k + WIDTH : width) - 1;
+        for (int i = 0; i < b; i++) {
+            const float *gains = one->values + (size_t)i * one->stride;
+            const float *rests = from->values + (size_t)(b - i - 1) * from->stride + k - 1;
+            for (int j = 0; j < reach; j += 2) {
+                floats first = floats_at(rests - j) + gains[j];
+                floats second = floats_at(rests - j - 1) + gains[j + 1];
+                even = larger(even, first);
+                odd = larger(odd, second);
+            }
+        }
+        floats_at(target) = larger(even, odd);
+    }
+}
+
+KERNEL int first_survivor(const float *slack, const float *gains, const float *rests, int count,
+                          unsigned *killers)
+{
+    unsigned seen = 0;
+    int i = 0;
+    for (; i < count; i++, gains -= MMO_LANES, rests += MMO_LANES) {
+        unsigned dead = 0;
+        for (int lane = 0; lane < MMO_LANES; lane += WIDTH) {
+            floats sum =
+                floats_at(slack + lane) + floats_at(gains + lane) + floats_at(rests + lane);
+            dead |= bits_of(less(sum, (floats){0})) << lane;
+        }
+        if (!dead)
+            break;
+        seen |= dead & -dead;
+    }
+    *killers |= seen;
+    return i;
+}
+
+/* Writes the slacks that a choice would leave, and returns the lanes that go negative. */
+KERNEL inline unsigned spend(int32_t *slacks, const int32_t *costs)
+{
+    unsigned dead = 0;
+    for (int lane = 0; lane < MMO_LANES; lane += WIDTH) {
+        ints left = *(const ints *)(slacks + lane) - *(const ints *)(costs + lane);
+        *(ints *)(slacks + MMO_LANES + lane) = left;
+        dead |= (unsigned)negative_bits(left) << lane;
+    }
+    return dead;
+}
+
+KERNEL int descend(mmo_tree *tree, int nodes)
+{
+    mmo_level *levels = tree->levels;
+    const mmo_choice *choices = tree->choices;
+    int depth = tree->depth;
+    int next = levels[depth].taken;
+    unsigned killers = 0;
+    while (nodes > 0 && depth < tree->count) {
+        if (next == levels[depth + 1].first) {
+            if (--depth < 0)
+                break;
+            next = levels[depth].taken;
+            tree->room[choices[next].core] += choices[next].size;
+            tree->shallowest = depth < tree->shallowest ? depth : tree->shallowest;
+            next++;
+            continue;
+        }
+        nodes--;
+        mmo_choice choice = choices[next];
+        unsigned dead = spend(tree->slacks + depth * MMO_LANES, tree->costs + next * MMO_LANES);
+        killers |= dead & -dead;
+        if (dead | (choice.size > tree->room[choice.core]) ||
+            (levels[depth].guarded && !tree->admits(tree, depth, choice.core))) {
+            next++;
+            continue;
+        }
+        tree->room[choice.core] -= choice.size;
+        levels[depth++].taken = next;
+        next = levels[depth].first;
+    }
+    if (depth >= 0)
+        levels[depth].taken = next;
+    tree->depth = depth;
+    tree->killers |= killers;
+    return nodes;
+}
+
+const mmo_kernels KERNELS = {KERNELS_NAME,   knapsack_row, add_sizes,      store_sizes, fill_bounds,
+                             cheapest_loads, add_core,     first_survivor, descend};

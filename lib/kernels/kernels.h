@@ -1,0 +1,92 @@
+/* The solvers' inner loops. bodies.h holds them once; each instruction set compiles them over its
+ * own vector operations. All sets give the same bits, so the choice never changes an answer. */
+#ifndef MMO_KERNELS_KERNELS_H
+#define MMO_KERNELS_KERNELS_H
+
+#include "core/tiles.h"
+#include "kernels/tree.h"
+
+/* A knapsack row is read this many entries before its start and written this many past its end. */
+enum {
+    MMO_ROW_PADDING = 8
+};
+
+/* Turns slowdowns s into sizes: ⌈⌈wcet × s⌉ × margin⌉ × scale, with every step erring low. */
+typedef struct {
+    double wcet;
+    double margin;
+    double scale;
+} mmo_sizing;
+
+/* Fractional knapsacks over the same items, one for each lane of a tile. */
+typedef struct {
+    const int *rows;     /* the items' rows in the tile */
+    const float *prices; /* one for each entry of `rows`; not negative */
+    int count;
+    float capacity;
+    int passes; /* more give a tighter bound */
+} mmo_filling;
+
+/* Sizes of `count` items on `cores` cores: [core][stride], infinite where an item may not go, and
+ * zero for MMO_LANES entries past `count`. */
+typedef struct {
+    const float *sizes;
+    size_t stride;
+    int cores;
+    int count;
+} mmo_columns;
+
+/* Best sums over a grid of totals, [bandwidth - 1][stride]. A whole row of minus infinity lies
+ * before each row's first entry, and MMO_LANES spare entries after its last. */
+typedef struct {
+    float *values;
+    size_t stride;
+} mmo_plane;
+
+typedef struct {
+    const char *name;
+
+    /* Adds one item to a 0-1 knapsack's row of best values for capacities 0 to `capacity`. Sets bit
+     * j of `took` where the item improves capacity j, for j from `size` on. The padding before the
+     * row holds minus infinity. */
+    void (*knapsack_row)(double *row, int capacity, int size, double value, uint8_t *took);
+
+    /* Adds one task's sizes to `sums`, for `count` slots, a multiple of MMO_LANES. */
+    void (*add_sizes)(const mmo_sizing *sizing, const double *slowdowns, int count, double *sums);
+
+    /* Stores sums as floats that are no larger, or infinity above `most`: tile t at t × `stride`.
+     * Clears the sums. */
+    void (*store_sizes)(double *sums, int tiles, float most, float *sizes, size_t stride);
+
+    /* For each lane, an upper bound, safe under rounding, on the price of any items whose sizes fit
+     * the capacity, and the price of a unit of capacity that gave it. Infinite sizes never fit. */
+    void (*fill_bounds)(const float *tile, const mmo_filling *filling, float *bounds, float *rates);
+
+    /* Puts each item on the core with the least weight × size, and sums the sizes by core.
+     * Weights are positive. */
+    void (*cheapest_loads)(const mmo_columns *columns, const float *weights, double *loads);
+
+    /* to[b][k] = max(to[b][k], from[b − i − 1][k − j − 1] + one[i][j]) for all i and j, for the
+     * first `width` entries of row b. */
+    void (*add_core)(const mmo_plane *one, const mmo_plane *from, mmo_plane *to, int b, int width);
+
+    /* The least i below `count` at which no lane of slack + gains[−i] + rests[i] is negative, each
+     * entry being MMO_LANES floats; `count` if there is none. Collects in `*killers` a lane that
+     * was negative for each earlier i. */
+    int (*first_survivor)(const float *slack, const float *gains, const float *rests, int count,
+                          unsigned *killers);
+
+    /* Runs a packing tree, as mmo_tree describes. */
+    int (*descend)(mmo_tree *tree, int nodes);
+} mmo_kernels;
+
+/* The sets that this processor can run, fastest first, from index 0 until NULL. */
+const mmo_kernels *mmo_kernels_at(size_t index);
+
+/* The fastest set, or the one that the environment variable MMO_KERNELS names. */
+const mmo_kernels *mmo_kernels_choose(void);
+
+extern const mmo_kernels mmo_kernels_avx512, mmo_kernels_avx2, mmo_kernels_neon,
+    mmo_kernels_portable;
+
+#endif
