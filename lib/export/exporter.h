@@ -35,6 +35,23 @@ typedef struct {
     mmo_code (*write)(const mmo_export_job *job, mmo_error *error);
 } mmo_exporter;
 
+#define MMO_OPTION_LIST(list) .options = (list), .option_count = sizeof(list) / sizeof *(list)
+
+// clang-format off
+#define MMO_FIRST_CPU_OPTION {.name = "first_cpu", .fallback = "0", .maximum = 8191,               \
+    .help = "The Linux CPU that is core 0; the other cores follow it."}
+// clang-format on
+
+extern const mmo_exporter mmo_jailhouse_exporter;
+extern const mmo_exporter mmo_resctrl_exporter;
+extern const mmo_exporter mmo_xen_exporter;
+extern const mmo_exporter mmo_deadline_exporter;
+
+static inline bool mmo_core_is_used(const mmo_export_job *job, int core)
+{
+    return core < job->allocation->core_count && job->allocation->cores[core].task_count > 0;
+}
+
 /* Starts a file, to which mmo_sink_print then appends. */
 void mmo_sink_open(mmo_sink *sink, bool executable, const char *name_format, ...)
     __attribute__((format(printf, 3, 4)));
@@ -44,6 +61,14 @@ void mmo_sink_notice(mmo_sink *sink, const char *format, ...) __attribute__((for
 /* Appends UTF-8 `text` as a JSON string of printable ASCII, with all punctuation that means
  * something to a shell or a C compiler escaped, so that it is also inert in their comments. */
 void mmo_sink_quote(mmo_sink *sink, const char *text);
+
+/* Appends a template up to its next line "#@generated", and returns what follows that line. */
+const char *mmo_sink_template(mmo_sink *sink, const char *template);
+
+/* Appends comment lines, each starting with `margin`, that give a core's partitions and tasks. */
+void mmo_export_describe_core(const mmo_export_job *job, int core, const char *margin);
+/* The same for every used core, in a script. */
+void mmo_export_describe_cores(const mmo_export_job *job);
 
 /* Adds `item` to a comma-separated list for a message, as far as there is room. */
 void mmo_export_list(char *list, size_t size, const char *item);

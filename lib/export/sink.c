@@ -76,6 +76,15 @@ void mmo_sink_print(mmo_sink *sink, const char *format, ...)
     sink->bytes += length;
 }
 
+const char *mmo_sink_template(mmo_sink *sink, const char *template)
+{
+    static const char marker[] = "#@generated\n";
+    const char *found = strstr(template, marker);
+    size_t length = found ? (size_t)(found - template) : strlen(template);
+    mmo_sink_print(sink, "%.*s", (int)length, template);
+    return found ? found + strlen(marker) : "";
+}
+
 void mmo_sink_notice(mmo_sink *sink, const char *format, ...)
 {
     if (sink->failure)
