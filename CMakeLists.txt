@@ -46,3 +46,5 @@ if(BUILD_TESTING)
   enable_testing()
   add_subdirectory(tests)
 endif()
+
+include(scripts/packaging/install.cmake)

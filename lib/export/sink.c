@@ -1,3 +1,4 @@
+#include "core/warnings.h"
 #include "export/exporter.h"
 #include <stdarg.h>
 #include <stdio.h>
@@ -89,15 +90,9 @@ void mmo_sink_notice(mmo_sink *sink, const char *format, ...)
 {
     if (sink->failure)
         return;
-    mmo_warnings *notices = &sink->bundle.notices;
-    char **items = realloc(notices->items, (notices->count + 1) * sizeof *items);
-    if (items)
-        notices->items = items;
     va_list arguments;
     va_start(arguments, format);
-    if (items && vasprintf(&items[notices->count], format, arguments) >= 0)
-        notices->count++;
-    else
+    if (!mmo_warn_list(&sink->bundle.notices, format, arguments))
         sink->failure = MMO_NO_MEMORY;
     va_end(arguments);
 }
@@ -149,8 +144,6 @@ void mmo_export_clear(mmo_export_bundle *bundle)
         free(bundle->files[i].text);
     }
     free(bundle->files);
-    for (size_t i = 0; i < bundle->notices.count; i++)
-        free(bundle->notices.items[i]);
-    free(bundle->notices.items);
+    mmo_warnings_clear(&bundle->notices);
     *bundle = (mmo_export_bundle){0};
 }
