@@ -30,7 +30,7 @@ mmo_code mmo_client_create(const mmo_client_settings *settings, mmo_client **cli
                            mmo_error *error);
 void mmo_client_destroy(mmo_client *client); /* accepts NULL */
 
-/* The server's URL with no final slash and no password, for messages. */
+/* The server's URL with no final slash, for messages. */
 const char *mmo_client_server(const mmo_client *client);
 
 typedef struct {

@@ -6,6 +6,7 @@
 #include "formats/decimal.h"
 
 #define MMO_JSON_MAX_DEPTH 32
+#define MMO_JSON_MAX_VALUES 2000000
 
 typedef enum {
     MMO_JSON_NULL,
@@ -50,10 +51,20 @@ const mmo_json *mmo_json_get(const mmo_json *object, const char *key);
 mmo_code mmo_json_fail(const mmo_json *value, mmo_error *error, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+/* Puts the value's path before the message that is in `error` already. Returns `code`. */
+mmo_code mmo_json_locate(const mmo_json *value, mmo_code code, mmo_error *error);
+
 /* Checks that `value` is an object whose members are all in `known`, suggesting the nearest name
  * otherwise, and that it has the first `required` of them. The list ends with NULL. */
 mmo_code mmo_json_object(const mmo_json *value, const char *const *known, size_t required,
                          mmo_error *error);
+
+/* The same with a second list, which may be NULL, of members that are allowed too. */
+mmo_code mmo_json_object_with(const mmo_json *value, const char *const *known, size_t required,
+                              const char *const *others, mmo_error *error);
+
+/* mmo_origin_from_name with a message. */
+mmo_code mmo_origin_parse(const char *name, mmo_origin *origin, mmo_error *error);
 
 /* Each reader below fails as mmo_json_fail does. Given a NULL value it succeeds and changes
  * nothing, so an optional member keeps its default:

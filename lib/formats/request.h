@@ -7,6 +7,9 @@
 
 #include <mmo/solve.h>
 
+#define MMO_DEADLINE_REFUSAL                                                                       \
+    "differs from the period, and only implicit deadlines (equal to the period) are analysed"
+
 /* Where stored databases and profiles come from. Both run on the reading thread, and fail with
  * MMO_INVALID and a message for a name that they lack; the reader adds the request's field. */
 typedef struct {
@@ -48,6 +51,7 @@ typedef struct {
 typedef struct {
     const char *reference; /* as the task wrote it: "xz" or "xz@3" */
     char name[MMO_MAX_NAME + 1];
+    const char *label; /* in replies: the name, or the reference if two share the name */
     uint64_t revision; /* 0 for an inline profile */
     bool pinned;       /* the reference names its revision */
     mmo_profile *profile;
@@ -62,9 +66,9 @@ typedef struct {
     const char *database_name;  /* or NULL */
     mmo_database database;      /* as stored; without a database, the same as `narrowed` */
     mmo_database narrowed;      /* with the request's `platform` laid over it */
-    mmo_profile_use *profiles;  /* in order of first use */
+    mmo_profile_use *profiles;  /* those that tasks use */
     size_t profile_count;
-    mmo_warnings warnings; /* about inline profiles, and names dropped from `previous` */
+    mmo_warnings warnings; /* about the encoding, and names dropped from `previous` */
     mmo_json_document document;
 } mmo_request;
 

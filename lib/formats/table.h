@@ -5,6 +5,10 @@
 
 #include "formats/decimal.h"
 
+#define MMO_TABLE_MAX_ROWS 1000000
+#define MMO_TABLE_MAX_CELLS 8000000
+#define MMO_TABLE_MAX_PREAMBLE 1000 /* rows that are searched for a header */
+
 typedef struct {
     size_t line;        /* where the row starts, from 1 */
     const char **cells; /* UTF-8, unquoted and trimmed */
@@ -37,6 +41,30 @@ typedef struct {
     mmo_unit unit;
 } mmo_heading;
 mmo_heading mmo_heading_of(const char *cell);
+
+/* Copies the next word of a heading or title in lower case. Returns what follows it, or NULL if
+ * there is no word. */
+#define MMO_WORD_SIZE 32
+const char *mmo_next_word(const char *text, char word[MMO_WORD_SIZE]);
+
+/* Finds the column whose heading has the earliest of the NULL-terminated `keys`, or else -1. Two
+ * columns with that key are MMO_INVALID. */
+mmo_code mmo_table_column(const mmo_row *header, const char *const *keys, long *column,
+                          mmo_error *error);
+
+/* Sets `decimal_mark` again from these columns alone, so that others cannot mislead. NULL means
+ * all columns. */
+void mmo_table_infer_mark(mmo_table *table, const long *columns, size_t count);
+
+/* Whether a row starts with '#' and either has one cell or, given `any_width`, any number. */
+bool mmo_row_is_comment(const mmo_row *row, bool any_width);
+
+/* Whether two rows have the same cells, as a header repeated in joined files does. */
+bool mmo_row_equal(const mmo_row *a, const mmo_row *b);
+
+/* MMO_INVALID, naming the line, for a row with a cell past the header's last. */
+mmo_code mmo_row_check_width(const mmo_table *table, const mmo_row *header, const mmo_row *row,
+                             mmo_error *error);
 
 /* Whether a cell is empty or says that it has no value: "-", "NA", "null", "nan", "timeout"... */
 bool mmo_cell_is_missing(const char *cell);

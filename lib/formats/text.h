@@ -9,13 +9,23 @@
  * Windows-1252. A workbook, archive or other binary file is MMO_UNREADABLE, and named as such. */
 mmo_code mmo_text_decode(const char *bytes, size_t length, mmo_buffer *text, mmo_error *error);
 
+/* Whether mmo_text_decode would have to assume Windows-1252, which a file cannot declare. */
+bool mmo_text_is_legacy(const char *bytes, size_t length);
+#define MMO_LEGACY_WARNING                                                                         \
+    "The text is not UTF-8, and was read as Windows-1252; check the names in it."
+
 /* Whether the first visible character, in any of those encodings, opens a JSON object or array. */
 bool mmo_text_looks_like_json(const char *bytes, size_t length);
 
 /* Reads one character and moves `*text` past it. Returns -1, and moves one byte, where the bytes
  * are not UTF-8. The text must be NUL-terminated. */
 int32_t mmo_utf8_next(const char **text);
+size_t mmo_utf8_encode(uint32_t character, char bytes[4]); /* returns how many it wrote */
 void mmo_buffer_utf8(mmo_buffer *buffer, uint32_t character);
+
+/* The bytes of the space, tab, no-break space or zero-width space at `text`; else 0. */
+size_t mmo_text_blank(const char *text);
+const char *mmo_text_skip_blanks(const char *text);
 
 /* Appends `text` with control characters, direction overrides and stray bytes as visible escapes,
  * so that it cannot act on a terminal or forge a line of a log. */
@@ -44,6 +54,9 @@ int mmo_name_index(const char *const *names, const char *name);
  * NULL-terminated list. Returns the error's code. */
 mmo_code mmo_fail_suggest(mmo_error *error, mmo_code code, const char *wrong,
                           const char *const *names);
+
+/* Ends the message in `error` with '; did you mean "x"?' if a name was close. Returns `code`. */
+mmo_code mmo_fail_nearest(mmo_error *error, mmo_code code, const mmo_suggestion *suggestion);
 
 /* Puts a place, such as "line 3", and a colon before the message in `error`. Returns `code`. */
 mmo_code mmo_fail_at(mmo_error *error, mmo_code code, const char *format, ...)
