@@ -4,21 +4,23 @@
 #include <string.h>
 
 enum {
-    ENTRIES_BETWEEN_POLLS = 1 << 19
+    ENTRIES_BETWEEN_POLLS = 1 << 19,
+    GAP_GROWTH = 6
 };
 
 /* What is left for the dynamic program. */
 typedef struct {
     int count;
-    int capacity;
-    double value; /* of the items already taken */
+    int64_t capacity; /* negative when those items do not fit */
+    double value;     /* of the items already taken */
 } subproblem;
 
-void mmo_knapsack_init(mmo_knapsack *knapsack, mmo_run *run, int capacity, size_t most_items)
+void mmo_knapsack_init(mmo_knapsack *knapsack, mmo_run *run, int capacity, size_t tasks)
 {
     mmo_arena *arena = mmo_run_arena(run);
     *knapsack = (mmo_knapsack){.run = run, .kernels = mmo_kernels_choose(), .capacity = capacity};
-    knapsack->open = MMO_NEW(arena, mmo_knapsack_item, most_items);
+    knapsack->open = MMO_NEW(arena, mmo_knapsack_item, tasks);
+    knapsack->words = (tasks + 63) / 64;
     double *padded = MMO_NEW(arena, double, capacity + 1 + 2 * MMO_ROW_PADDING);
     if (!padded)
         return;
@@ -36,13 +38,13 @@ static double upper_bound(const mmo_knapsack_item *items, int count, int capacit
 {
     double bound = rate * capacity;
     for (int i = 0; i < count; i++)
-        bound += surplus(&items[i], rate) > 0 ? surplus(&items[i], rate) : 0;
+        bound += (surplus(&items[i], rate) + fabs(surplus(&items[i], rate))) / 2;
     return bound * (1 + 0x1p-36) + 1; /* outweighs the rounding of these sums */
 }
 
-static void choose(const mmo_knapsack_item *item, uint64_t *chosen)
+static void mark(const mmo_knapsack_item *item, int taken, uint64_t *chosen)
 {
-    chosen[item->task / 64] |= UINT64_C(1) << item->task % 64;
+    chosen[(unsigned)item->task / 64] |= (uint64_t)taken << (unsigned)item->task % 64;
 }
 
 /* Going against an item's surplus costs that much of the bound, so a solution within `gap` of the
@@ -51,15 +53,15 @@ static subproblem settle(mmo_knapsack *knapsack, const mmo_knapsack_item *items,
                          double rate, double gap, uint64_t *chosen)
 {
     subproblem rest = {0, knapsack->capacity, 0};
-    for (int i = 0; i < count && rest.capacity >= 0; i++) {
+    for (int i = 0; i < count; i++) {
+        /* Without branches, which would be taken at random. */
         double gain = surplus(&items[i], rate);
-        if (gain > gap) {
-            rest.capacity -= items[i].size;
-            rest.value += items[i].value;
-            choose(&items[i], chosen);
-        } else if (gain >= -gap) {
-            knapsack->open[rest.count++] = items[i];
-        }
+        int taken = gain > gap;
+        rest.capacity -= taken * items[i].size;
+        rest.value += taken * items[i].value;
+        mark(&items[i], taken, chosen);
+        knapsack->open[rest.count] = items[i];
+        rest.count += fabs(gain) <= gap;
     }
     return rest;
 }
@@ -77,18 +79,17 @@ static bool reserve(mmo_knapsack *knapsack, size_t bytes)
 static bool fill_rows(mmo_knapsack *knapsack, subproblem rest, size_t row_bytes)
 {
     memset(knapsack->row, 0, 8 * row_bytes * sizeof *knapsack->row);
-    int entries = 0;
     for (int i = 0; i < rest.count; i++) {
         const mmo_knapsack_item *item = &knapsack->open[i];
         if (item->size <= rest.capacity)
             knapsack->kernels->knapsack_row(knapsack->row, rest.capacity, item->size, item->value,
                                             knapsack->took + (size_t)i * row_bytes);
-        entries += rest.capacity;
-        if (entries < ENTRIES_BETWEEN_POLLS)
+        knapsack->entries += rest.capacity;
+        if (knapsack->entries < ENTRIES_BETWEEN_POLLS)
             continue;
         if (mmo_run_stopped(knapsack->run))
             return false;
-        entries = 0;
+        knapsack->entries = 0;
     }
     return true;
 }
@@ -101,24 +102,25 @@ static void backtrack(const mmo_knapsack *knapsack, subproblem rest, size_t row_
         const mmo_knapsack_item *item = &knapsack->open[i];
         if (item->size <= room &&
             knapsack->took[(size_t)i * row_bytes + room / 8] >> room % 8 & 1) {
-            choose(item, chosen);
+            mark(item, 1, chosen);
             room -= item->size;
         }
     }
 }
 
-/* The value of a quick feasible choice: the items with a surplus, then any that still fit. */
-static double greedy_value(const mmo_knapsack_item *items, int count, int capacity, double rate)
+/* The best choice among those that go against no surplus larger than `gap`, or -1. */
+static double solve_within(mmo_knapsack *knapsack, const mmo_knapsack_item *items, int count,
+                           double rate, double gap, uint64_t *chosen)
 {
-    double value = 0;
-    for (int with_surplus = 1; with_surplus >= 0; with_surplus--) {
-        for (int i = 0; i < count; i++) {
-            bool fits = (surplus(&items[i], rate) > 0) == with_surplus && items[i].size <= capacity;
-            capacity -= fits ? items[i].size : 0;
-            value += fits ? items[i].value : 0;
-        }
-    }
-    return value;
+    memset(chosen, 0, knapsack->words * sizeof *chosen);
+    subproblem rest = settle(knapsack, items, count, rate, gap, chosen);
+    if (rest.capacity < 0)
+        return -1;
+    size_t row_bytes = (size_t)rest.capacity / 8 + 1;
+    if (!reserve(knapsack, (size_t)rest.count * row_bytes) || !fill_rows(knapsack, rest, row_bytes))
+        return -1;
+    backtrack(knapsack, rest, row_bytes, chosen);
+    return rest.value + knapsack->row[rest.capacity];
 }
 
 double mmo_knapsack_solve(mmo_knapsack *knapsack, const mmo_knapsack_item *items, int count,
@@ -127,18 +129,17 @@ double mmo_knapsack_solve(mmo_knapsack *knapsack, const mmo_knapsack_item *items
     double bound = upper_bound(items, count, knapsack->capacity, rate);
     if (bound <= floor)
         return -1;
-    double reachable = greedy_value(items, count, knapsack->capacity, rate);
-    double gap = bound - (reachable > floor ? reachable : floor);
-    subproblem rest = settle(knapsack, items, count, rate, gap, chosen);
-    if (rest.capacity < 0)
-        return -1;
-    size_t row_bytes = (size_t)rest.capacity / 8 + 1;
     mmo_run_result(knapsack->run)->stats.steps++;
-    if (!reserve(knapsack, (size_t)rest.count * row_bytes) || !fill_rows(knapsack, rest, row_bytes))
-        return -1;
-    double value = rest.value + knapsack->row[rest.capacity];
-    if (value <= floor)
-        return -1;
-    backtrack(knapsack, rest, row_bytes, chosen);
-    return value;
+    /* The optimum usually lies within a unit of capacity of the bound. So hope for a small gap,
+     * which leaves few items open, and widen it until the value found proves it wide enough. */
+    double needed = bound - floor;
+    for (double gap = fmin(needed, rate + 1);; gap = fmin(needed, GAP_GROWTH * gap)) {
+        double value = solve_within(knapsack, items, count, rate, gap, chosen);
+        if (value > floor)
+            needed = fmin(needed, bound - value);
+        if (needed <= gap)
+            return value > floor ? value : -1;
+        if (value < 0 && mmo_run_stopped(knapsack->run))
+            return -1;
+    }
 }

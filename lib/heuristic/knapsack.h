@@ -15,6 +15,8 @@ typedef struct {
     mmo_run *run;
     const mmo_kernels *kernels;
     int capacity;
+    size_t words; /* in a set of tasks */
+    int entries;  /* filled since the last look at the clock */
     double *row;
     uint8_t *took;
     size_t took_bytes;
@@ -22,10 +24,10 @@ typedef struct {
 } mmo_knapsack;
 
 /* Memory comes from the run, and a refusal shows in mmo_run_failure. */
-void mmo_knapsack_init(mmo_knapsack *knapsack, mmo_run *run, int capacity, size_t most_items);
+void mmo_knapsack_init(mmo_knapsack *knapsack, mmo_run *run, int capacity, size_t tasks);
 
 /* Finds the most valuable items that fit, provided that they are worth more than `floor`. Returns
- * their value and sets their tasks' bits in `chosen`, which the caller has cleared. Otherwise, or
+ * their value and makes `chosen` the set of their tasks. Otherwise, or
  * when the run stops, returns -1 and leaves `chosen` undefined. `rate` is a guess at the value of a
  * unit of capacity: any that is not negative gives the right answer, and a good one gives it fast.
  */

@@ -48,7 +48,8 @@ typedef struct {
     double *least;  /* Rule 3: at each cache total, the least demand of the totals so far */
     float *bounds;  /* [partial][slot]: the most value that a cell can take, for a band of rows */
     float *rates;
-    int *band; /* for each partial, the row of tiles that `bounds` holds */
+    int *band;             /* for each partial, the row of tiles that `bounds` holds */
+    double load_per_value; /* typical, with the resources that the visited total leaves */
     candidate *candidates;
     mmo_knapsack_item *items;
     int *rows;
@@ -149,12 +150,40 @@ static candidate take_most_promising(candidate *candidates, int *count, double l
     return taken;
 }
 
+static const double *loads_after(const search *s, mmo_cell total)
+{
+    mmo_cell rest = mmo_cell_minus(s->grid, total);
+    return s->sizes.loads + (size_t)mmo_cell_index(rest, s->grid.cache) * s->tasks;
+}
+
+static bool leaves_a_core(const search *s, mmo_cell total)
+{
+    mmo_cell least = {s->platform->min_bandwidth, s->platform->min_cache};
+    return s->cores_left && mmo_cell_within(least, mmo_cell_minus(s->grid, total));
+}
+
+/* Whether Rule 2 fails whichever of the listed tasks this core takes. At any price for a unit of
+ * its capacity, each task costs at least the lesser of its size here and its load elsewhere. */
+static bool is_doomed(const search *s, int tasks, const float *column, mmo_cell total, double rate)
+{
+    const double *loads = loads_after(s, total);
+    double price = rate * s->load_per_value + 1e-12;
+    double cost = 0;
+    for (int i = 0; i < tasks; i++) {
+        double here = price * column[s->rows[i] * MMO_LANES];
+        cost += here < loads[s->rows[i]] ? here : loads[s->rows[i]];
+    }
+    return cost > (price * s->knapsack.capacity + s->cores_left) * (1 + 1e-9);
+}
+
 /* Fills the core and returns the remaining demand, if that is below `limit`; else infinity. */
 static double fill_core(search *s, const candidate *next, mmo_cell total, double limit)
 {
     const partial *from = next->from;
     const float *column = mmo_table_column(&s->sizes.sizes, mmo_cell_minus(total, from->used));
     int tasks = list_tasks(s, from->left, s->rows);
+    if (leaves_a_core(s, total) && is_doomed(s, tasks, column, total, next->rate))
+        return INFINITY;
     int count = 0;
     for (int i = 0; i < tasks; i++) {
         int task = s->rows[i];
@@ -162,7 +191,6 @@ static double fill_core(search *s, const candidate *next, mmo_cell total, double
             s->items[count++] =
                 (mmo_knapsack_item){task, (int)column[task * MMO_LANES], s->sizes.values[task]};
     }
-    memset(s->chosen, 0, (size_t)s->words * sizeof *s->chosen);
     double value = mmo_knapsack_solve(&s->knapsack, s->items, count, next->rate,
                                       from->demand - limit, s->chosen);
     for (int word = 0; word < s->words; word++)
@@ -173,8 +201,7 @@ static double fill_core(search *s, const candidate *next, mmo_cell total, double
 /* Rule 2, as published: it takes for granted that more resources never slow a task. */
 static bool may_be_feasible(search *s, const uint64_t *left, mmo_cell total)
 {
-    mmo_cell rest = mmo_cell_minus(s->grid, total);
-    const double *loads = s->sizes.loads + (size_t)mmo_cell_index(rest, s->grid.cache) * s->tasks;
+    const double *loads = loads_after(s, total);
     int count = list_tasks(s, left, s->rows);
     double load = 0;
     for (int i = 0; i < count; i++)
@@ -184,18 +211,23 @@ static bool may_be_feasible(search *s, const uint64_t *left, mmo_cell total)
 
 /* Rule 2 fails for sure from this much remaining demand on: even the tasks that slow down least
  * would bring too much load. */
-static double hopeless_demand(const search *s, mmo_cell total)
+static double hopeless_demand(search *s, mmo_cell total)
 {
-    mmo_cell rest = mmo_cell_minus(s->grid, total);
-    if (!s->cores_left || rest.bandwidth < s->platform->min_bandwidth ||
-        rest.cache < s->platform->min_cache)
+    if (!leaves_a_core(s, total))
         return 1;
-    const double *loads = s->sizes.loads + (size_t)mmo_cell_index(rest, s->grid.cache) * s->tasks;
+    const double *loads = loads_after(s, total);
     double most_per_load = 0;
+    double load = 0;
+    double value = 1;
     for (int task = 0; task < s->tasks; task++) {
+        if (loads[task] == INFINITY)
+            continue;
         double per_load = s->sizes.values[task] / loads[task];
         most_per_load = per_load > most_per_load ? per_load : most_per_load;
+        load += loads[task];
+        value += s->sizes.values[task];
     }
+    s->load_per_value = load / value;
     return floor(most_per_load * s->cores_left * (1 + 1e-9)) + 1;
 }
 
