@@ -3,7 +3,7 @@
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET GLOBAL jansson)
 
 add_library(mmo_formats STATIC
-  buffer.c decimal.c encoding.c name_map.c text.c warnings.c
+  buffer.c decimal.c encoding.c name_map.c text.c
   cli.c cli_commands.c cli_help.c
   json.c json_parse.c writer.c
   table.c table_headings.c table_numbers.c

@@ -1,8 +1,8 @@
 /* Reading a profile in whichever form it comes. */
+#include "core/warnings.h"
 #include "formats/samples.h"
 #include "formats/text.h"
 #include "formats/try.h"
-#include "formats/warnings.h"
 #include "formats/writer.h"
 
 #include <stdlib.h>
@@ -78,6 +78,6 @@ void mmo_profile_file_clear(mmo_profile_file *file)
 {
     mmo_profile_release(file->profile);
     free(file->metadata);
-    mmo_warn_clear(&file->warnings);
+    mmo_warnings_clear(&file->warnings);
     *file = (mmo_profile_file){0};
 }

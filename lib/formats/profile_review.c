@@ -1,7 +1,7 @@
 /* What makes a profile suspicious. None of it is refused: real machines give odd grids. */
+#include "core/warnings.h"
 #include "formats/samples.h"
 #include "formats/try.h"
-#include "formats/warnings.h"
 
 #include <stdio.h>
 
@@ -28,8 +28,9 @@ static mmo_code report(const finding *worst, const char *what, mmo_warnings *war
                        mmo_error *error)
 {
     if (worst->count == 1)
-        return mmo_warn(warnings, error, "%s", what);
-    return mmo_warn(warnings, error, "%s %zu cells are like this.", what, worst->count);
+        return mmo_memory_status(mmo_warn(warnings, "%s", what), error);
+    return mmo_memory_status(mmo_warn(warnings, "%s %zu cells are like this.", what, worst->count),
+                             error);
 }
 
 static void review_cell(const mmo_sample *runs, size_t count, finding *outlier, finding *unfinished)
@@ -90,9 +91,11 @@ static mmo_code review_sensitivity(const mmo_grid *grid, mmo_warnings *warnings,
     }
     if (usable < 2 || (double)most > FLAT_FACTOR * (double)least)
         return MMO_OK;
-    return mmo_warn(warnings, error,
-                    "The grid shows no sensitivity: all cells lie within 1 %% of each other. Check "
-                    "that cache and bandwidth were really limited.");
+    return mmo_memory_status(
+        mmo_warn(warnings,
+                 "The grid shows no sensitivity: all cells lie within 1 %% of each other. Check "
+                 "that cache and bandwidth were really limited."),
+        error);
 }
 
 /* The cell that gives `cell` its envelope. */

@@ -1,8 +1,8 @@
 /* A request's platform and options, and the order in which its parts are read. */
+#include "core/warnings.h"
 #include "formats/request_parts.h"
 #include "formats/text.h"
 #include "formats/try.h"
-#include "formats/warnings.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -160,7 +160,7 @@ static mmo_code read_request(const char *bytes, size_t length, mmo_draft *draft,
     mmo_request *request = draft->request;
     MMO_TRY(mmo_json_parse(bytes, length, &request->document, error));
     if (mmo_text_is_legacy(bytes, length))
-        MMO_TRY(mmo_warn(&request->warnings, error, MMO_LEGACY_WARNING));
+        MMO_TRY(mmo_memory_status(mmo_warn(&request->warnings, MMO_LEGACY_WARNING), error));
     draft->root = request->document.root;
     MMO_TRY(mmo_json_object_with(draft->root, members, 1, draft->reader->extra_members, error));
     MMO_TRY(mmo_json_unit(mmo_json_get(draft->root, "time_unit"), &draft->unit, error));
@@ -203,7 +203,7 @@ void mmo_request_destroy(mmo_request *request)
     for (size_t i = 0; i < request->profile_count; i++)
         mmo_profile_release(request->profiles[i].profile);
     free(request->profiles);
-    mmo_warn_clear(&request->warnings);
+    mmo_warnings_clear(&request->warnings);
     mmo_json_clear(&request->document);
     free(request);
 }

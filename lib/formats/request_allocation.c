@@ -1,11 +1,12 @@
 /* An allocation inside a request. Whether it holds is for the checker to say, so a core or a count
  * that the platform lacks is read as it stands. */
+#include "core/warnings.h"
 #include "formats/request_parts.h"
 #include "formats/text.h"
 #include "formats/try.h"
-#include "formats/warnings.h"
 
 #define MOST_PARTITIONS 1000000
+#define MOST_WARNINGS 16
 
 /* A reply's totals, loads and headroom may come along; the checker works them out afresh. */
 static const char *const point_members[] = {"cores", "bandwidth", "cache", "headroom", NULL};
@@ -28,14 +29,23 @@ static mmo_code count_cores(const mmo_json *cores, int *count, mmo_error *error)
     return MMO_OK;
 }
 
+static mmo_code warn_of_stranger(mmo_warnings *warnings, const char *name, mmo_error *error)
+{
+    bool added = true;
+    if (warnings->count < MOST_WARNINGS)
+        added = mmo_warn(warnings, "previous: \"%s\" is no longer a task, and was dropped",
+                         mmo_excerpt_of(name).text);
+    else if (warnings->count == MOST_WARNINGS)
+        added = mmo_warn(warnings, "previous: further names were dropped too");
+    return mmo_memory_status(added, error);
+}
+
 static mmo_code place_task(mmo_draft *draft, const mmo_json *name, int core, bool drop_strangers,
                            mmo_allocation *allocation, mmo_error *error)
 {
     MMO_TRY(mmo_json_expect(name, MMO_JSON_STRING, error));
     if (drop_strangers && !mmo_name_map_slot(&draft->task_names, name->text)->name)
-        return mmo_warn(&draft->request->warnings, error,
-                        "\"%s\" of the previous allocation is no longer a task, and was dropped.",
-                        mmo_excerpt_of(name->text).text);
+        return warn_of_stranger(&draft->request->warnings, name->text, error);
     size_t task = 0;
     MMO_TRY(mmo_draft_find_task(draft, name, &task, error));
     if (allocation->core_of[task] != MMO_UNPLACED)

@@ -2,8 +2,8 @@
  * come out below what was written. */
 #include "formats/samples.h"
 
+#include "core/warnings.h"
 #include "formats/try.h"
-#include "formats/warnings.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -144,9 +144,11 @@ static mmo_code scale_slowdowns(const mmo_decimal *slowdowns, size_t count, uint
         return mmo_fail(error, MMO_INVALID, "the slowdowns span too wide a range");
     if (mmo_decimal_compare(slowdowns[count - 1], one) == 0)
         return MMO_OK;
-    return mmo_warn(warnings, error,
-                    "The full cell's slowdown is %g, not 1, so every cell counts relative to it.",
-                    mmo_decimal_double(slowdowns[count - 1]));
+    return mmo_memory_status(
+        mmo_warn(warnings,
+                 "The full cell's slowdown is %g, not 1, so every cell counts relative to it.",
+                 mmo_decimal_double(slowdowns[count - 1])),
+        error);
 }
 
 static mmo_code fail_no_full_cell(const mmo_sample *runs, size_t count, mmo_cell size,
