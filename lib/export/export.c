@@ -2,7 +2,8 @@
 #include <string.h>
 
 static const mmo_exporter *const exporters[] = {
-    &mmo_jailhouse_exporter, &mmo_resctrl_exporter, &mmo_xen_exporter, &mmo_deadline_exporter, NULL,
+    &mmo_jailhouse_exporter, &mmo_resctrl_exporter, &mmo_xen_exporter,
+    &mmo_deadline_exporter,  &mmo_lp_exporter,      NULL,
 };
 
 const mmo_export_format *mmo_export_format_at(size_t index)

@@ -46,6 +46,7 @@ extern const mmo_exporter mmo_jailhouse_exporter;
 extern const mmo_exporter mmo_resctrl_exporter;
 extern const mmo_exporter mmo_xen_exporter;
 extern const mmo_exporter mmo_deadline_exporter;
+extern const mmo_exporter mmo_lp_exporter;
 
 static inline bool mmo_core_is_used(const mmo_export_job *job, int core)
 {
