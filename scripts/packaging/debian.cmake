@@ -43,6 +43,7 @@ mmo_package(libmmo-dev libmmo-dev libdevel "Headers, the static library and buil
 
 set(CPACK_DEBIAN_MMOD_PACKAGE_RECOMMENDS mmoctl)
 set(CPACK_DEBIAN_MMOD_PACKAGE_SUGGESTS coinor-cbc)
+set(CPACK_DEBIAN_MMOCTL_PACKAGE_RECOMMENDS "gnuplot-nox | gnuplot")
 set(CPACK_DEBIAN_MMO-AGENT_PACKAGE_SUGGESTS valgrind)
 set(CPACK_DEBIAN_LIBMMO-DEV_PACKAGE_DEPENDS "${library} (= ${PROJECT_VERSION}), libgmp-dev")
 

@@ -56,13 +56,14 @@ check_coloured() {
     strides=$((($2 + per_stride - 1) / per_stride))
     span=$((strides * WAY_SIZE))
     [ $span -le $((ROOT_WINDOW)) ] ||
-        fail "with $ROOT_COLOURS colours the root region at $1 spans $span bytes, past its window"
+        fail "with its colours the root region at $1 spans $span bytes, past its window"
     if overlap "$1" $span "$hypervisor_start" "$hypervisor_size"; then
         fail "the root region at $1 would be spread over the hypervisor"
     fi
     while read -r other_start other_size _; do
         if [ "$other_start" != "$1" ] && overlap "$1" $span "$other_start" "$other_size"; then
-            fail "the root region at $1 would be spread over the region at $other_start"
+            fail "the root region at $1 would be spread over the region at $other_start;" \
+                "move that one, or remove it if nothing uses it"
         fi
     done <<EOF
 $regions
