@@ -1,0 +1,184 @@
+#include "sweep/rig.h"
+
+#include "formats/text.h"
+#include "system/report.h"
+#include "system/signals.h"
+
+#include <string.h>
+#include <unistd.h>
+
+static path record_path(const char *state_directory)
+{
+    return path_from(state_directory, "machine.json");
+}
+
+static machine_value boot_id(const machine *m)
+{
+    return machine_line(m, "/proc/sys/kernel/random/boot_id");
+}
+
+static mmo_code lock_machine(const char *state_directory, int *lock, mmo_error *error)
+{
+    return open_locked(path_from(state_directory, "machine.lock").text, lock, error);
+}
+
+static mmo_code restore(const backend_type *type, const machine *m, const json_t *undo,
+                        const char *record, mmo_error *error)
+{
+    if (type->restore(m, undo, error))
+        return mmo_fail_at(error, MMO_FAILED,
+                           "the machine is not restored (run `mmo-agent restore`, or remove %s to "
+                           "leave it as it is)",
+                           record);
+    return m->dry ? MMO_OK : remove_file(record, error);
+}
+
+static mmo_code replay(const json_t *record, const char *name, const machine *m, bool *restored,
+                       mmo_error *error)
+{
+    const backend_type *type = backend_type_named(text_member(record, "backend"));
+    if (!type || !type->restore)
+        return mmo_fail(error, MMO_UNREADABLE, "%s is damaged: it names no back end", name);
+    if (strcmp(text_member(record, "boot"), boot_id(m).text) != 0) {
+        say("the machine went down during the last sweep; the reboot has restored it");
+        return m->dry ? MMO_OK : remove_file(name, error);
+    }
+    say("restoring the machine after a sweep that did not end cleanly");
+    *restored = true;
+    return restore(type, m, json_object_get(record, "undo"), name, error);
+}
+
+/* Acts through `m`, under the root that the record names. */
+static mmo_code recover(const char *state_directory, machine m, bool *restored, mmo_error *error)
+{
+    path name = record_path(state_directory);
+    if (!path_exists(name.text))
+        return MMO_OK;
+    json_t *record;
+    MMO_TRY(state_load(name.text, &record, error));
+    m.root = text_member(record, "root");
+    mmo_code code = replay(record, name.text, &m, restored, error);
+    json_decref(record);
+    return code;
+}
+
+bool rig_needs_recovery(const char *state_directory)
+{
+    return path_exists(record_path(state_directory).text);
+}
+
+mmo_code rig_recover(const char *state_directory, bool dry, bool *restored, mmo_error *error)
+{
+    *restored = false;
+    int lock = -1;
+    if (!dry && rig_needs_recovery(state_directory))
+        MMO_TRY(lock_machine(state_directory, &lock, error));
+    mmo_code code = recover(state_directory, machine_create("", dry), restored, error);
+    if (lock >= 0)
+        close(lock);
+    return code;
+}
+
+mmo_code rig_open(rig *r, const backend *setup, mmo_error *error)
+{
+    *r = (rig){.backend = *setup, .lock = -1};
+    bool restored;
+    if (setup->type->restore && !setup->machine->dry)
+        MMO_TRY(lock_machine(setup->state_directory, &r->lock, error));
+    if (setup->type->restore)
+        MMO_TRY(recover(setup->state_directory, *setup->machine, &restored, error));
+    return backend_open(&r->backend, error);
+}
+
+mmo_code rig_close(rig *r, mmo_error *error)
+{
+    backend *b = &r->backend;
+    mmo_code code = MMO_OK;
+    if (r->changed)
+        code = restore(b->type, b->machine, b->undo, record_path(b->state_directory).text, error);
+    backend_close(b);
+    if (r->lock >= 0)
+        close(r->lock);
+    *r = (rig){.lock = -1};
+    return code;
+}
+
+static mmo_code record_undo(const backend *b, mmo_error *error)
+{
+    json_t *record = json_pack("{s:s, s:s, s:s, s:O}", "backend", b->type->name, "root",
+                               b->machine->root, "boot", boot_id(b->machine).text, "undo", b->undo);
+    mmo_code code = state_save(record_path(b->state_directory).text, record, error);
+    json_decref(record);
+    return code;
+}
+
+mmo_code rig_apply(rig *r, mmo_cell cell, mmo_error *error)
+{
+    backend *b = &r->backend;
+    MMO_TRY(stop_check(error));
+    MMO_TRY(backend_admit(b, cell, error));
+    if (b->type->restore && !r->changed) {
+        MMO_TRY(b->machine->dry ? MMO_OK : record_undo(b, error));
+        r->changed = true;
+    }
+    mmo_cell before = r->cell;
+    r->cell = (mmo_cell){0};
+    if (cell.cache != before.cache)
+        MMO_TRY(b->type->set_cache(b, cell.cache, error));
+    if (cell.cache != before.cache || cell.bandwidth != before.bandwidth)
+        MMO_TRY(b->type->set_bandwidth(b, cell, error));
+    r->cell = cell;
+    return MMO_OK;
+}
+
+static mmo_code time_by_clock(const rig *r, process_spec spec, run_plan plan, cell_timing *timing,
+                              mmo_error *error)
+{
+    char bandwidth[32], cache[32];
+    snprintf(bandwidth, sizeof bandwidth, "MMO_BANDWIDTH=%d", r->cell.bandwidth);
+    snprintf(cache, sizeof cache, "MMO_CACHE=%d", r->cell.cache);
+    spec.environment = (const char *[]){bandwidth, cache, NULL};
+    const machine *m = r->backend.machine;
+    if (m->dry) {
+        tell("# %d warm-up and %d timed runs of:", plan.warmup, plan.runs);
+        plan = (run_plan){.runs = 1};
+    }
+    for (int run = -plan.warmup; run < plan.runs; run++) {
+        run_result result;
+        MMO_TRY(m->run(m, &spec, &result, error));
+        if (result.capped) {
+            *timing = (cell_timing){0};
+            break;
+        }
+        if (run >= 0)
+            cell_timing_add(timing, result.elapsed_ns);
+    }
+    return MMO_OK;
+}
+
+static mmo_code time_by_model(rig *r, const process_spec *spec, cell_timing *timing,
+                              mmo_error *error)
+{
+    run_result result;
+    MMO_TRY(r->backend.type->predict(&r->backend, spec, r->cell, &result, error));
+    if (!result.capped)
+        cell_timing_add(timing, result.elapsed_ns);
+    return MMO_OK;
+}
+
+mmo_code rig_time(rig *r, const workload *w, cell_timing *timing, mmo_error *error)
+{
+    const backend *b = &r->backend;
+    process_spec spec = {.argv = w->argv,
+                         .directory = w->directory,
+                         .input = w->input,
+                         .cpu = b->options->cpu,
+                         .cap_ns = w->plan.cap_ns};
+    *timing = (cell_timing){0};
+    MMO_TRY(b->type->predict ? time_by_model(r, &spec, timing, error)
+                             : time_by_clock(r, spec, w->plan, timing, error));
+    timing->done = true;
+    timing->cache_mask = b->cache_mask;
+    timing->budget = b->budget;
+    return MMO_OK;
+}
