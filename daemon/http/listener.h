@@ -1,0 +1,19 @@
+/* The listening socket: bound here, or inherited from systemd. */
+#ifndef MMOD_HTTP_LISTENER_H
+#define MMOD_HTTP_LISTENER_H
+
+#include <mmo/error.h>
+#include <stdbool.h>
+
+typedef struct {
+    int socket;
+    bool is_unix;
+    char address[128]; /* HOST:PORT as bound, or a path */
+} listener;
+
+/* Takes the activated socket if there is one, else binds `address` (HOST:PORT or [HOST]:PORT, port
+ * 0 for any). With `local_only`, one that other machines could reach is refused before it listens.
+ */
+mmo_code listener_open(const char *address, bool local_only, listener *opened, mmo_error *error);
+
+#endif

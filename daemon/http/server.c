@@ -1,0 +1,142 @@
+/* Drives libmicrohttpd from the loop: one poll on its epoll descriptor, and one timer. */
+#include "http/private.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/random.h>
+#include <unistd.h>
+
+static void on_timer(uv_timer_t *timer);
+
+static void run(http_server *server)
+{
+    uv_timer_stop(&server->run_timer);
+    MHD_run(server->daemon);
+    MHD_UNSIGNED_LONG_LONG wait_ms;
+    if (!uv_is_active((uv_handle_t *)&server->run_timer) &&
+        MHD_get_timeout(server->daemon, &wait_ms) == MHD_YES)
+        uv_timer_start(&server->run_timer, on_timer, wait_ms, 0);
+}
+
+static void on_timer(uv_timer_t *timer)
+{
+    run(timer->data);
+}
+
+static void on_readable(uv_poll_t *poll, int status, int events)
+{
+    (void)status, (void)events;
+    run(poll->data);
+}
+
+/* In this mode nothing else wakes libmicrohttpd after a resume, or after a close at its limit. */
+void server_run_soon(http_server *server)
+{
+    uv_timer_start(&server->run_timer, on_timer, 0, 0);
+}
+
+static void __attribute__((format(printf, 2, 0)))
+keep_complaint(void *context, const char *format, va_list arguments)
+{
+    http_server *server = context;
+    if (server->complaint[0])
+        return;
+    vsnprintf(server->complaint, sizeof server->complaint, format, arguments);
+    server->complaint[strcspn(server->complaint, "\n")] = '\0';
+}
+
+static struct MHD_Daemon *start_daemon(http_server *server)
+{
+    const http_config *config = &server->config;
+    bool tls = config->tls_key;
+    struct MHD_OptionItem options[] = {
+        {MHD_OPTION_LISTEN_SOCKET, config->listener, NULL},
+        {MHD_OPTION_CONNECTION_LIMIT,
+         (intptr_t)config->limits->of[LIMIT_CONNECTIONS] + HTTP_SPARE_CONNECTIONS, NULL},
+        {MHD_OPTION_SIGPIPE_HANDLED_BY_APP, 1, NULL},
+        {tls ? MHD_OPTION_HTTPS_MEM_KEY : MHD_OPTION_END, 0, (void *)config->tls_key},
+        {MHD_OPTION_HTTPS_MEM_CERT, 0, (void *)config->tls_certificate},
+        {MHD_OPTION_HTTPS_PRIORITIES, 0, "NORMAL:-VERS-ALL:+VERS-TLS1.3:+VERS-TLS1.2"},
+        {MHD_OPTION_END, 0, NULL},
+    };
+    unsigned flags =
+        MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME | MHD_USE_ERROR_LOG | (tls ? MHD_USE_TLS : 0);
+    // clang-format off
+    return MHD_start_daemon(flags, 0, NULL, NULL, transfer_advance, server,
+                            MHD_OPTION_EXTERNAL_LOGGER, keep_complaint, server,
+                            MHD_OPTION_NOTIFY_CONNECTION, connection_notify, server,
+                            MHD_OPTION_URI_LOG_CALLBACK, connection_begin_request, server,
+                            MHD_OPTION_NOTIFY_COMPLETED, transfer_complete, server,
+                            MHD_OPTION_UNESCAPE_CALLBACK, request_unescape, NULL,
+                            MHD_OPTION_ARRAY, options,
+                            MHD_OPTION_END);
+    // clang-format on
+}
+
+static void watch(http_server *server)
+{
+    int epoll = MHD_get_daemon_info(server->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
+    uv_poll_init(server->loop, &server->poll, epoll);
+    uv_timer_init(server->loop, &server->run_timer);
+    uv_timer_init(server->loop, &server->sweep_timer);
+    server->poll.data = server->run_timer.data = server->sweep_timer.data = server;
+    server->open_handles = 3;
+    uv_poll_start(&server->poll, UV_READABLE, on_readable);
+    server_run_soon(server);
+}
+
+mmo_code http_server_start(uv_loop_t *loop, const http_config *config, http_server **server,
+                           mmo_error *error)
+{
+    http_server *made = calloc(1, sizeof *made);
+    if (!made)
+        return mmo_fail_memory(error);
+    made->loop = loop;
+    made->config = *config;
+    /* A random start keeps the ids of one run apart from those of the last. */
+    if (getrandom(&made->next_id, sizeof made->next_id, GRND_NONBLOCK) < 0)
+        made->next_id = uv_hrtime();
+    made->daemon = start_daemon(made);
+    if (!made->daemon) {
+        mmo_fail(error, MMO_FAILED, "cannot start serving%s: %s",
+                 config->tls_key ? " with this TLS certificate and key" : "", made->complaint);
+        free(made);
+        return MMO_FAILED;
+    }
+    watch(made);
+    *server = made;
+    return MMO_OK;
+}
+
+void http_server_quiesce(http_server *server)
+{
+    if (server->quiesced)
+        return;
+    server->quiesced = true;
+    int listener = MHD_quiesce_daemon(server->daemon);
+    if (listener != MHD_INVALID_SOCKET)
+        close(listener);
+}
+
+static void on_closed(uv_handle_t *handle)
+{
+    http_server *server = handle->data;
+    if (--server->open_handles == 0)
+        free(server);
+}
+
+void http_server_stop(http_server *server)
+{
+    http_server_quiesce(server);
+    uv_close((uv_handle_t *)&server->poll, on_closed);
+    MHD_stop_daemon(server->daemon);
+    linger_expire(server, UINT64_MAX);
+    uv_close((uv_handle_t *)&server->run_timer, on_closed);
+    uv_close((uv_handle_t *)&server->sweep_timer, on_closed);
+}
+
+http_load http_server_load(const http_server *server)
+{
+    return server->load;
+}

@@ -1,0 +1,238 @@
+#include "jobs/scheduler.h"
+
+#include "base/clock.h"
+
+#include <pthread.h>
+
+enum {
+    TRIAL_CHECK_MS = 4
+};
+
+static const uint64_t TRIAL_NS[] = {
+    [TIER_FIRST_TRIAL] = 10 * NS_PER_MS,
+    [TIER_SECOND_TRIAL] = 500 * NS_PER_MS,
+};
+
+static void dispatch(scheduler *self);
+
+bool scheduler_init(scheduler *made, uv_loop_t *loop, size_t workers, size_t max_queued)
+{
+    *made = (scheduler){.loop = loop, .workers = workers, .max_queued = max_queued};
+    if (!helpers_init(&made->helpers, loop, workers))
+        return false;
+    for (int level = 0; level < TIER_COUNT; level++) {
+        TAILQ_INIT(&made->tiers[level].waiting);
+        TAILQ_INIT(&made->tiers[level].running);
+    }
+    uv_timer_init(loop, &made->trial_timer);
+    made->trial_timer.data = made;
+    return true;
+}
+
+void scheduler_close(scheduler *closing)
+{
+    uv_close((uv_handle_t *)&closing->trial_timer, NULL);
+    helpers_close(&closing->helpers);
+}
+
+static bool has_free_thread(const scheduler *self, tier level)
+{
+    return self->tiers[level].running_count < self->workers;
+}
+
+static bool join_queue(job *work)
+{
+    scheduler *self = work->scheduler;
+    if (!work->queued && self->queued < self->max_queued) {
+        work->queued = true;
+        self->queued++;
+    }
+    return work->queued;
+}
+
+static void leave_queue(job *work)
+{
+    work->scheduler->queued -= work->queued;
+    work->queued = false;
+}
+
+static void take_thread(job *work, tier level)
+{
+    scheduler *self = work->scheduler;
+    work->tier = level;
+    work->running = true;
+    TAILQ_INSERT_TAIL(&self->tiers[level].running, work, link);
+    self->tiers[level].running_count++;
+    if (level == TIER_WORKER) {
+        leave_queue(work);
+        work->has_worker = true;
+    }
+}
+
+static void give_up_thread(job *work)
+{
+    scheduler *self = work->scheduler;
+    TAILQ_REMOVE(&self->tiers[work->tier].running, work, link);
+    self->tiers[work->tier].running_count--;
+    work->running = false;
+}
+
+static void finish(job *work, job_ending ending)
+{
+    leave_queue(work);
+    work->scheduler->unfinished--;
+    work->done(work, ending);
+}
+
+static uint64_t read_clock(clockid_t clock)
+{
+    struct timespec now = {0};
+    clock_gettime(clock, &now);
+    return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
+}
+
+static void run(uv_work_t *request)
+{
+    job *work = request->data;
+    if (!work->has_worker) {
+        pthread_getcpuclockid(pthread_self(), &work->cpu_clock);
+        work->cpu_start_ns = read_clock(work->cpu_clock);
+        work->wall_start_ns = uv_hrtime();
+        work->timed = true;
+    }
+    work->completed = work->run(work);
+}
+
+static void after_run(uv_work_t *request, int status)
+{
+    (void)status;
+    job *work = request->data;
+    scheduler *self = work->scheduler;
+    give_up_thread(work);
+    if (work->completed) {
+        finish(work, JOB_COMPLETED);
+    } else if (work->cancelled || work->refused) {
+        finish(work, work->cancelled ? JOB_CANCELLED : JOB_REFUSED);
+    } else {
+        work->tier += work->tier < TIER_WORKER;
+        TAILQ_INSERT_TAIL(&self->tiers[work->tier].waiting, work, link);
+    }
+    dispatch(self);
+}
+
+/* Processor time, so that a crowded machine does not make a short search look long. A solver that
+ * only waits for a child process uses none, and is caught by the wall clock instead. */
+static bool has_outlasted(job *work, tier trial)
+{
+    return work->timed &&
+           (read_clock(work->cpu_clock) - work->cpu_start_ns > TRIAL_NS[trial] ||
+            uv_hrtime() - work->wall_start_ns > 4 * TRIAL_NS[trial] + 200 * NS_PER_MS);
+}
+
+static void review_trial(job *work)
+{
+    if (work->stop || !has_outlasted(work, TIER_FIRST_TRIAL))
+        return;
+    for (tier level = TIER_WORKER; level > work->tier; level--)
+        if (has_free_thread(work->scheduler, level)) {
+            give_up_thread(work);
+            take_thread(work, level);
+        }
+    if (work->tier == TIER_WORKER)
+        return;
+    work->refused = !join_queue(work);
+    if (work->refused || has_outlasted(work, work->tier))
+        work->stop = true;
+}
+
+static void review_trials(uv_timer_t *timer)
+{
+    scheduler *self = timer->data;
+    bool any = false;
+    for (int level = TIER_SECOND_TRIAL; level >= 0; level--) {
+        job *next;
+        for (job *work = TAILQ_FIRST(&self->tiers[level].running); work; work = next) {
+            next = TAILQ_NEXT(work, link);
+            review_trial(work);
+            any = true;
+        }
+    }
+    if (!any)
+        uv_timer_stop(timer);
+    dispatch(self);
+}
+
+/* The job that has come furthest, of those that may run at `level`. */
+static job *take_waiting(scheduler *self, tier level)
+{
+    for (int from = (int)level; from >= 0; from--) {
+        job *work = TAILQ_FIRST(&self->tiers[from].waiting);
+        if (work) {
+            TAILQ_REMOVE(&self->tiers[from].waiting, work, link);
+            return work;
+        }
+    }
+    return NULL;
+}
+
+static void start(job *work, tier level)
+{
+    scheduler *self = work->scheduler;
+    work->stop = false;
+    work->timed = false;
+    take_thread(work, level);
+    uv_queue_work(self->loop, &work->request, run, after_run);
+    if (level != TIER_WORKER && !uv_is_active((uv_handle_t *)&self->trial_timer))
+        uv_timer_start(&self->trial_timer, review_trials, TRIAL_CHECK_MS, TRIAL_CHECK_MS);
+}
+
+static void dispatch(scheduler *self)
+{
+    size_t busy = 0;
+    for (int level = TIER_WORKER; level >= 0; level--) {
+        job *work;
+        while (has_free_thread(self, level) && (work = take_waiting(self, level)))
+            start(work, level);
+        busy += self->tiers[level].running_count;
+    }
+    helpers_allow(&self->helpers, busy < self->workers ? self->workers - busy : 0);
+}
+
+void scheduler_try(scheduler *chosen, job *work)
+{
+    work->scheduler = chosen;
+    work->request.data = work;
+    chosen->unfinished++;
+    TAILQ_INSERT_TAIL(&chosen->tiers[TIER_FIRST_TRIAL].waiting, work, link);
+    dispatch(chosen);
+}
+
+bool scheduler_enqueue(scheduler *chosen, job *work)
+{
+    work->scheduler = chosen;
+    if (!join_queue(work))
+        return false;
+    scheduler_try(chosen, work);
+    return true;
+}
+
+void scheduler_cancel(job *work)
+{
+    work->cancelled = true;
+    work->stop = true;
+    if (work->running)
+        return;
+    TAILQ_REMOVE(&work->scheduler->tiers[work->tier].waiting, work, link);
+    finish(work, JOB_CANCELLED);
+}
+
+void scheduler_cancel_all(scheduler *chosen)
+{
+    for (int level = 0; level < TIER_COUNT; level++) {
+        job *work;
+        while ((work = TAILQ_FIRST(&chosen->tiers[level].waiting)))
+            scheduler_cancel(work);
+        for (work = TAILQ_FIRST(&chosen->tiers[level].running); work; work = TAILQ_NEXT(work, link))
+            scheduler_cancel(work);
+    }
+}
