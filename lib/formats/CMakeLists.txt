@@ -7,7 +7,7 @@ add_library(mmo_formats STATIC
   cli.c cli_commands.c cli_help.c
   json.c json_parse.c writer.c
   table.c table_headings.c table_numbers.c
-  database.c
+  database.c task_table.c task_table_columns.c
   profile_json.c profile_matrix.c profile_read.c profile_review.c profile_rows.c profile_write.c
   samples.c
   reply.c request.c request_allocation.c request_profiles.c request_rules.c request_tasks.c)

@@ -57,7 +57,7 @@ typedef struct {
     const char *notes; /* printed after the options; may be NULL */
     int least_operands;
     int most_operands;       /* -1 means any number */
-    mmo_cli_group groups[4]; /* unused ones are zero */
+    mmo_cli_group groups[6]; /* unused ones are zero */
 } mmo_cli_usage;
 
 /* Parses argv[1...]. Options take "--name value" or "--name=value" and may follow operands; all

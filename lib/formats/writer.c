@@ -91,6 +91,13 @@ void mmo_put_decimal(mmo_buffer *out, const char *key, uint64_t whole, int place
     mmo_buffer_decimal(out, whole, places);
 }
 
+void mmo_put_duration(mmo_buffer *out, const char *key, uint64_t ns)
+{
+    mmo_put_raw(out, key, "\"");
+    mmo_buffer_duration(out, ns);
+    mmo_buffer_char(out, '"');
+}
+
 /* Adds decimal places until the nearest decimal lies inside the double's rounding interval. With
  * number = mantissa / 2^shift, all of it is exact in 128 bits from 1e-4 to 1e15, and several times
  * as fast as printf. Seventeen digits always suffice, so at most 21 places are tried. */

@@ -24,6 +24,9 @@ void mmo_put_uint(mmo_buffer *out, const char *key, uint64_t number);
 /* Exactly whole / 10^places. */
 void mmo_put_decimal(mmo_buffer *out, const char *key, uint64_t whole, int places);
 
+/* An exact string with a unit, such as "4.2ms". */
+void mmo_put_duration(mmo_buffer *out, const char *key, uint64_t ns);
+
 /* With the digits that read back as the same double; null if it is not finite. */
 void mmo_put_real(mmo_buffer *out, const char *key, double number);
 

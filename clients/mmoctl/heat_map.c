@@ -1,0 +1,105 @@
+/* A slowdown grid in a terminal, shaded on a logarithmic scale. */
+#include "mmoctl/display.h"
+
+#include <math.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#define LABEL_WIDTH 4
+#define CELL_WIDTH 6
+#define NARROW_CELL_WIDTH 2
+
+/* From dark blue to yellow in the 256-colour palette: it brightens steadily, so it reads the same
+ * to colour-blind eyes. */
+static const int palette[] = {17, 18, 24, 30, 36, 71, 113, 149, 185, 226};
+static const char *const shades[] = {" ", "\u2591", "\u2592", "\u2593", "\u2588"};
+enum {
+    COLOURS = sizeof palette / sizeof *palette,
+    FIRST_BRIGHT_COLOUR = 4,
+    SHADES = sizeof shades / sizeof *shades,
+};
+
+typedef struct {
+    double least;
+    double most;
+    bool colour;
+    bool narrow; /* too wide for the terminal with numbers */
+} scale;
+
+static void find_range(const json_t *slowdowns, scale *s)
+{
+    for (size_t b = 0; b < json_array_size(slowdowns); b++) {
+        const json_t *row = json_array_get(slowdowns, b);
+        for (size_t k = 0; k < json_array_size(row); k++) {
+            double value = json_number_value(json_array_get(row, k));
+            s->least = value > 0 ? fmin(s->least, value) : s->least;
+            s->most = fmax(s->most, value);
+        }
+    }
+}
+
+static int level_of(const scale *s, double value, int levels)
+{
+    double share = s->most > s->least ? log(value / s->least) / log(s->most / s->least) : 0;
+    return (int)fmax(0, fmin(levels - 1, share * levels));
+}
+
+static void print_number(double value)
+{
+    if (value >= 99999.5)
+        printf("%5.0e", value);
+    else
+        printf("%5.*f", value < 99.995 ? 2 : value < 999.95 ? 1 : 0, value);
+}
+
+static void print_cell(const scale *s, double value)
+{
+    if (value <= 0) {
+        printf("%*s", s->narrow ? NARROW_CELL_WIDTH : CELL_WIDTH, s->narrow ? "x" : "x ");
+        return;
+    }
+    int level = level_of(s, value, COLOURS);
+    const char *shade = s->colour ? " " : shades[level_of(s, value, SHADES)];
+    if (s->colour)
+        printf("\033[48;5;%d;38;5;%dm", palette[level], level < FIRST_BRIGHT_COLOUR ? 231 : 16);
+    if (s->narrow)
+        fputs(shade, stdout);
+    else
+        print_number(value);
+    printf("%s%s", shade, s->colour ? "\033[0m" : "");
+}
+
+static void print_heading(const scale *s, size_t columns)
+{
+    printf("%-*s", LABEL_WIDTH, "b\\k");
+    for (size_t k = 1; k <= columns; k += s->narrow ? 2 : 1)
+        printf(s->narrow ? "%-4zu" : "%5zu ", k);
+    putchar('\n');
+}
+
+static void print_legend(scale s)
+{
+    s.narrow = true;
+    printf("\nSlowdown, log scale: %.2f ", s.least);
+    for (int i = 0; i < COLOURS; i++)
+        print_cell(&s, s.least * pow(s.most / s.least, (i + 0.5) / COLOURS));
+    printf(" %.2f\nRows are bandwidth partitions and columns cache; x did not finish.\n", s.most);
+}
+
+void ctl_print_heat_map(const json_t *slowdowns, bool colour)
+{
+    size_t columns = json_array_size(json_array_get(slowdowns, 0));
+    struct winsize window = {0};
+    ioctl(STDOUT_FILENO, TIOCGWINSZ, &window);
+    scale s = {.least = INFINITY, .colour = colour};
+    s.narrow = window.ws_col > 0 && LABEL_WIDTH + columns * CELL_WIDTH > window.ws_col;
+    find_range(slowdowns, &s);
+    print_heading(&s, columns);
+    for (size_t b = 0; b < json_array_size(slowdowns); b++) {
+        printf("%*zu ", LABEL_WIDTH - 1, b + 1);
+        for (size_t k = 0; k < columns; k++)
+            print_cell(&s, json_number_value(json_array_get(json_array_get(slowdowns, b), k)));
+        putchar('\n');
+    }
+    print_legend(s);
+}

@@ -1,0 +1,75 @@
+#include "mmoctl/output_file.h"
+
+#include "formats/try.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static mmo_code fail_writing(ctl_output *output, mmo_error *error)
+{
+    mmo_fail(error, MMO_FAILED, "cannot write %s: %s", output->path, strerror(errno));
+    ctl_output_discard(output);
+    return MMO_FAILED;
+}
+
+static FILE *open_temporary(ctl_output *output, mode_t mode)
+{
+    mmo_buffer_printf(&output->temporary, "%s.partial-XXXXXX", output->path);
+    int descriptor = output->temporary.failed ? -1 : mkstemp(output->temporary.data);
+    if (descriptor < 0)
+        return NULL;
+    mode_t mask = umask(0);
+    umask(mask);
+    fchmod(descriptor, mode & ~mask);
+    FILE *stream = fdopen(descriptor, "wb");
+    if (!stream)
+        close(descriptor);
+    return stream;
+}
+
+mmo_code ctl_output_open(ctl_output *output, const char *path, mode_t mode, mmo_error *error)
+{
+    *output = (ctl_output){.path = path};
+    struct stat existing;
+    if (strcmp(path, "-") == 0)
+        output->stream = stdout;
+    else if (lstat(path, &existing) == 0 && !S_ISREG(existing.st_mode))
+        output->stream = fopen(path, "wb");
+    else
+        output->stream = open_temporary(output, mode);
+    return output->stream ? MMO_OK : fail_writing(output, error);
+}
+
+mmo_code ctl_output_commit(ctl_output *output, mmo_error *error)
+{
+    const char *temporary = output->temporary.data;
+    if (fflush(output->stream) != 0 || ferror(output->stream))
+        return fail_writing(output, error);
+    if (temporary && (fsync(fileno(output->stream)) != 0 || rename(temporary, output->path) != 0))
+        return fail_writing(output, error);
+    mmo_buffer_clear(&output->temporary);
+    ctl_output_discard(output);
+    return MMO_OK;
+}
+
+void ctl_output_discard(ctl_output *output)
+{
+    if (output->stream && output->stream != stdout)
+        fclose(output->stream);
+    if (output->temporary.data)
+        unlink(output->temporary.data);
+    mmo_buffer_clear(&output->temporary);
+    output->stream = NULL;
+}
+
+mmo_code ctl_write_file(const char *path, mode_t mode, const char *bytes, size_t length,
+                        mmo_error *error)
+{
+    ctl_output output;
+    MMO_TRY(ctl_output_open(&output, path, mode, error));
+    fwrite(bytes, 1, length, output.stream);
+    return ctl_output_commit(&output, error);
+}

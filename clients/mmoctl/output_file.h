@@ -1,0 +1,26 @@
+/* A file that appears whole or not at all, so that a failure never spoils an earlier one. */
+#ifndef MMOCTL_OUTPUT_FILE_H
+#define MMOCTL_OUTPUT_FILE_H
+
+#include "formats/buffer.h"
+
+#include <stdio.h>
+#include <sys/types.h>
+
+typedef struct {
+    FILE *stream;
+    const char *path;
+    mmo_buffer temporary; /* empty where the stream is the target itself */
+} ctl_output;
+
+/* "-" is standard output; a device, pipe or link is written directly. `mode` is before umask. */
+mmo_code ctl_output_open(ctl_output *output, const char *path, mode_t mode, mmo_error *error);
+
+/* One of these ends every output that was opened. */
+mmo_code ctl_output_commit(ctl_output *output, mmo_error *error);
+void ctl_output_discard(ctl_output *output);
+
+mmo_code ctl_write_file(const char *path, mode_t mode, const char *bytes, size_t length,
+                        mmo_error *error);
+
+#endif

@@ -1,0 +1,192 @@
+/* mmoctl profile. */
+#include "mmoctl/commands.h"
+#include "mmoctl/display.h"
+#include "mmoctl/resources.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+typedef struct {
+    const char *revision;
+    bool csv;
+    const char *colour;
+    const char *unit;
+    const char *origin;
+    bool fail_if_broken;
+} profile_settings;
+
+static const char *const colour_choices[] = {"auto", "always", "never", NULL};
+
+#define FIELD(name) offsetof(profile_settings, name)
+static const mmo_cli_option revision_options[] = {
+    {"revision", MMO_CLI_TEXT, FIELD(revision), "N", .help = "This revision, not the newest"},
+    {0},
+};
+static const mmo_cli_option get_options[] = {
+    {"csv", MMO_CLI_FLAG, FIELD(csv), .help = "Print CSV, not JSON"},
+    {0},
+};
+static const mmo_cli_option show_options[] = {
+    {"color", MMO_CLI_TEXT, FIELD(colour), "WHEN", "Use colour", .preset = "auto",
+     .choices = colour_choices},
+    {0},
+};
+static const mmo_cli_option put_options[] = {
+    {"unit", MMO_CLI_TEXT, FIELD(unit), "UNIT",
+     .help = "The unit of times that state none: ns, us, ms or s"},
+    {"origin", MMO_CLI_TEXT, FIELD(origin), "ORIGIN",
+     .help = "Where the numbers come from: measured, simulated or modelled"},
+    {"fail-if-broken", MMO_CLI_FLAG, FIELD(fail_if_broken),
+     .help = "Exit with 1 if a deployment that uses the profile does not hold"},
+    {0},
+};
+
+static const ctl_column columns[] = {
+    {"name", "name", NULL},   {"revision", "revision", NULL},    {"origin", "origin", NULL},
+    {"timed", "timed", NULL}, {"uploaded", "uploaded_at", NULL}, {0},
+};
+
+static int list(ctl_session *session)
+{
+    ctl_set_path(session, "/v1/databases/*/profiles", session->operands);
+    return ctl_list(session, "profiles", columns);
+}
+
+int ctl_profile_list(int argc, char **argv)
+{
+    return ctl_run_plain("mmoctl profile list", "DATABASE", 1, "List a database's profiles.", list,
+                         argc, argv);
+}
+
+static int history(ctl_session *session)
+{
+    ctl_set_path(session, "/v1/databases/*/profiles/*/revisions", session->operands);
+    return ctl_list(session, "revisions", columns);
+}
+
+int ctl_profile_history(int argc, char **argv)
+{
+    return ctl_run_plain("mmoctl profile history", "DATABASE NAME", 2,
+                         "List the revisions that are kept of a profile.", history, argc, argv);
+}
+
+static int fetch(ctl_session *session)
+{
+    const profile_settings *settings = session->settings;
+    ctl_set_path(session, "/v1/databases/*/profiles/*", session->operands);
+    ctl_add_query(session, "revision", settings->revision);
+    return ctl_call(session, (mmo_call){.accept = settings->csv ? "text/csv" : NULL});
+}
+
+static int get(ctl_session *session)
+{
+    CTL_TRY(fetch(session));
+    ctl_print_reply(session);
+    return CTL_OK;
+}
+
+int ctl_profile_get(int argc, char **argv)
+{
+    profile_settings settings = {0};
+    ctl_command command = {
+        .usage = {"mmoctl profile get",
+                  "DATABASE NAME",
+                  "Print a profile in a form that 'profile put' accepts.",
+                  NULL,
+                  2,
+                  2,
+                  {{revision_options, &settings}, {get_options, &settings}}},
+        .action = get,
+        .settings = &settings,
+    };
+    return ctl_run(&command, argc, argv);
+}
+
+static bool wants_colour(const char *when)
+{
+    if (strcmp(when, "auto") != 0)
+        return strcmp(when, "always") == 0;
+    const char *refusal = getenv("NO_COLOR");
+    const char *terminal = getenv("TERM");
+    return isatty(STDOUT_FILENO) && !(refusal && *refusal) && terminal &&
+           strcmp(terminal, "dumb") != 0;
+}
+
+static const json_t *last_item(const json_t *array)
+{
+    return json_array_get(array, json_array_size(array) - 1);
+}
+
+static int show(ctl_session *session)
+{
+    if (session->json)
+        return get(session);
+    CTL_TRY(fetch(session));
+    const profile_settings *settings = session->settings;
+    const json_t *profile = session->response.json;
+    const json_t *slowdowns = json_object_get(profile, "slowdowns");
+    const json_t *full_time = last_item(last_item(json_object_get(profile, "times_ns")));
+    if (json_array_size(slowdowns) == 0)
+        return ctl_odd_reply(session);
+    printf("%s, revision %ld, origin ", session->operands[1], ctl_whole(profile, "revision"));
+    ctl_print_text(ctl_text(profile, "origin"));
+    if (full_time)
+        printf(", %.6g ms with all resources", json_number_value(full_time) / 1e6);
+    puts("\n");
+    ctl_print_heat_map(slowdowns, wants_colour(settings->colour));
+    return CTL_OK;
+}
+
+int ctl_profile_show(int argc, char **argv)
+{
+    profile_settings settings = {0};
+    ctl_command command = {
+        .usage = {"mmoctl profile show",
+                  "DATABASE NAME",
+                  "Draw a profile's slowdowns as a heat map.",
+                  NULL,
+                  2,
+                  2,
+                  {{revision_options, &settings}, {show_options, &settings}}},
+        .action = show,
+        .settings = &settings,
+    };
+    return ctl_run(&command, argc, argv);
+}
+
+static int put(ctl_session *session)
+{
+    const profile_settings *settings = session->settings;
+    CTL_TRY(ctl_upload_profile(session, session->operands, session->operands[2], settings->unit,
+                               settings->origin));
+    return ctl_note_broken(session) && settings->fail_if_broken ? CTL_NOT_SCHEDULABLE : CTL_OK;
+}
+
+int ctl_profile_put(int argc, char **argv)
+{
+    profile_settings settings = {0};
+    ctl_command command = {
+        .usage = {"mmoctl profile put",
+                  "DATABASE NAME FILE",
+                  "Upload a profile from JSON or CSV; '-' is standard input.",
+                  NULL,
+                  3,
+                  3,
+                  {{put_options, &settings}}},
+        .action = put,
+        .settings = &settings,
+    };
+    return ctl_run(&command, argc, argv);
+}
+
+int ctl_profile_delete(int argc, char **argv)
+{
+    static const ctl_deletion deletion = {"mmoctl profile delete",
+                                          "DATABASE NAME",
+                                          2,
+                                          "Delete a profile with all its revisions.",
+                                          "/v1/databases/*/profiles/*",
+                                          "Delete it even if a deployment uses it"};
+    return ctl_run_delete(&deletion, argc, argv);
+}
