@@ -1,0 +1,95 @@
+"""The SCHED_DEADLINE export: cpusets on a stand-in, and the rt-app files with the real rt-app."""
+
+import subprocess
+
+import pytest
+from export_support import Target, export_to, request_for
+
+pytestmark = pytest.mark.once
+
+CELLS = {0: (1, 1), 2: (1, 1)}
+CGROUP = "sys/fs/cgroup"
+
+
+def kernel(root, version):
+    target = Target(root, "tee", "mkdir", "rmdir", "chrt")
+    target.write("proc/sys/kernel/sched_rt_runtime_us", "950000\n")
+    target.write("proc/sys/kernel/sched_rt_period_us", "1000000\n")
+    files = {"cpuset/cpuset.cpus": "0-3", "cpuset/cpuset.mems": "0", "cpuset/cpuset.sched_load_balance": "1"}
+    if version == 2:
+        files = {"cgroup.controllers": "cpuset cpu io", "cgroup.subtree_control": ""}
+    for name, text in files.items():
+        target.write(f"{CGROUP}/{name}", text + "\n")
+    return target
+
+
+@pytest.fixture
+def script(shared_daemon, tmp_path):
+    def export(**members):
+        request = request_for(CELLS, **members)
+        return export_to(tmp_path / "out", shared_daemon, "sched-deadline", request) / "deadline.sh"
+
+    return export
+
+
+def cpusets(target):
+    return sorted(path.name for path in target.root.glob("sys/**/mmo-core*"))
+
+
+def test_each_core_becomes_a_partition_and_a_program_joins_its_own(script, tmp_path):
+    target, path = kernel(tmp_path / "root", 2), script(first_cpu=1, wcet="1234001ns")
+    assert "apply\" first" in target.run(path, "exec", "task2", "true").stderr
+    assert target.run(path, "apply").returncode == 0
+    assert target.read(f"{CGROUP}/mmo-core2/cpuset.cpus") == "3"
+    assert target.read(f"{CGROUP}/mmo-core2/cpuset.cpus.partition") == "root"
+
+    assert "no task has the key" in target.run(path, "exec", "task1", "true").stderr
+    assert target.run(path, "exec", "task2", "./camera", "-v").returncode == 0
+    assert target.read(f"{CGROUP}/mmo-core2/cgroup.procs").isdigit()
+    assert target.calls() == ["--deadline --reset-on-fork --sched-runtime 1235000 "
+                              "--sched-deadline 10000000 --sched-period 10000000 0 ./camera -v"]
+
+
+def test_version_1_load_balancing_is_restored(script, tmp_path):
+    target, path = kernel(tmp_path / "root", 1), script()
+    for action, balance, expected in [("apply", "0", ["mmo-core0", "mmo-core2"])] * 2 + [("remove", "1", [])]:
+        assert target.run(path, action).returncode == 0
+        assert target.read(f"{CGROUP}/cpuset/cpuset.sched_load_balance") == balance
+        assert cpusets(target) == expected
+
+
+def test_an_invalid_partition_undoes_the_others(script, tmp_path):
+    target = kernel(tmp_path / "root", 2)
+    target.write("last-cpu", "2")
+    result = target.run(script(), "apply")
+    assert result.returncode == 1 and "CPU 2 did not become a partition" in result.stderr
+    assert cpusets(target) == []
+
+
+def test_the_targets_own_admission_limit_counts(script, tmp_path):
+    target, path = kernel(tmp_path / "root", 2), script(wcet="9.5ms")
+    assert target.run(path, "apply").returncode == 0
+    target.write("sys/kernel/debug/sched/fair_server/cpu0/runtime", "50000000\n")
+    target.write("sys/kernel/debug/sched/fair_server/cpu0/period", "1000000000\n")
+    result = target.run(path, "apply")
+    assert result.returncode == 1 and "admits 90 %" in result.stderr
+
+
+def test_real_rt_app_runs_every_task(script, tmp_path):
+    """Outside any cpuset, so that the machine's own settings stay as they are."""
+    probe = subprocess.run("chrt -d -T 1000000 -P 20000000 0 true".split(), capture_output=True, text=True)
+    if probe.returncode != 0:
+        pytest.skip(f"SCHED_DEADLINE is not allowed here: {probe.stderr}")
+    names = ["vision", "idle", '../"odd" $(name)']
+    folder = script(names=names, period="20ms", wcet="0.5ms", duration_s=1).parent
+
+    result = subprocess.run(["rt-app", "core0.json"], cwd=folder, capture_output=True, text=True, timeout=60)
+
+    assert result.returncode == 0, result.stderr
+    logs = sorted(folder.glob("*.log"))
+    assert [log.name for log in logs] == ["core0-task.2-1.log", "core0-vision-0.log"]
+    for log in logs:
+        text = log.read_text()
+        jobs = [line.split() for line in text.splitlines() if not line.startswith("#")]
+        assert "SCHED_DEADLINE" in text and jobs
+        assert {(job[8], job[9]) for job in jobs} == {("450", "20000")}
