@@ -1,6 +1,7 @@
 /* mmoctl: the command-line client of mmod. */
 #include "mmoctl/commands.h"
 #include "mmoctl/session.h"
+#include "study/commands.h"
 
 static const mmo_cli_command commands[] = {
     {"allocate", "Find the Pareto front of a task set", ctl_allocate},
@@ -21,6 +22,8 @@ static const mmo_cli_command commands[] = {
     {"deployment get", "Show a deployment's latest check", ctl_deployment_get},
     {"deployment put", "Store an allocation, to be checked at each upload", ctl_deployment_put},
     {"deployment delete", "Delete a deployment", ctl_deployment_delete},
+    {"generate", "Print random task sets", study_generate_command},
+    {"study", "Compare solvers on random task sets, and write a report", study_study_command},
     {"backup", "Save all that the daemon stores to a file", ctl_backup},
     {"restore", "Replace all that the daemon stores with a backup", ctl_restore},
     {"status", "Show the daemon's version, solvers and exports", ctl_status},

@@ -51,7 +51,7 @@ mmo_code mmo_program_init(mmo_program *program, const mmo_problem *problem, cons
                           (uint64_t)spec->platform.cores;
     if (placements > program->formulation->most_placements)
         return mmo_fail(
-            error, MMO_TOO_LARGE, "solver: tasks × cells × cores is %llu, and %s takes at most %zu",
+            error, MMO_INVALID, "solver: tasks × cells × cores is %llu, and %s takes at most %zu",
             (unsigned long long)placements, name, program->formulation->most_placements);
     return MMO_OK;
 }

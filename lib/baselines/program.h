@@ -60,8 +60,8 @@ extern const mmo_formulation mmo_mip_formulation;
 /* "ilp-b", "ilp-k", "mip-b", "mip-k" and NULL. */
 extern const char *const mmo_program_names[];
 
-/* Sets up the program with one of those names. MMO_TOO_LARGE when it is too big to be worth
- * writing; MMO_INVALID for `as_printed` with a program that the paper does not print. */
+/* Sets up the program with one of those names. MMO_INVALID when it is too big to be worth
+ * writing, and for `as_printed` with a program that the paper does not print. */
 mmo_code mmo_program_init(mmo_program *program, const mmo_problem *problem, const char *name,
                           bool as_printed, mmo_arena *arena, mmo_error *error);
 

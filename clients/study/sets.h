@@ -1,0 +1,50 @@
+/* Seeded task sets, as the paper's evaluation draws them. */
+#ifndef MMO_STUDY_SETS_H
+#define MMO_STUDY_SETS_H
+
+#include "study/lists.h"
+#include "study/source.h"
+
+#define STUDY_LOAD_PLACES 3
+#define STUDY_LOAD_ONE 1000
+#define STUDY_MAX_LOAD (MMO_MAX_CORES * STUDY_LOAD_ONE)
+#define STUDY_MAX_SETS 1000000
+
+/* Utilizations are whole counts of 10^-7, so that each set's sum is its load exactly. */
+#define STUDY_UTILIZATION_PLACES 7
+#define STUDY_UTILIZATION_ONE 10000000
+
+/* With a recipe, this names one set; no set depends on which others are drawn. */
+typedef struct {
+    int tasks;
+    int load;  /* the sum of reference utilizations, in thousandths */
+    int index; /* from 0 */
+} study_key;
+
+/* The options that both commands have. */
+typedef struct {
+    const char *database;
+    const char *profiles;
+    const char *bounds;
+    uint64_t seed;
+} study_recipe_settings;
+extern const mmo_cli_option study_recipe_options[];
+
+typedef struct {
+    study_source source;
+    study_list bounds; /* one for all tasks, or one for each */
+    uint64_t seed;
+} study_recipe;
+
+/* Asks the daemon for the profiles. The caller clears `recipe->source` whatever the outcome. */
+mmo_code study_recipe_init(study_recipe *recipe, const study_recipe_settings *settings,
+                           mmo_client *client, mmo_error *error);
+
+/* Whether so many tasks can have this load under the bounds. */
+mmo_code study_recipe_check(const study_recipe *recipe, int tasks, int load, mmo_error *error);
+
+/* Adds the members `database`, `time_unit` and `tasks` to an open request, for a key that has
+ * passed that check. Profiles name their revision if `pin` is set, or the user did. Any thread. */
+void study_put_set(mmo_buffer *out, const study_recipe *recipe, study_key key, bool pin);
+
+#endif
