@@ -5,6 +5,8 @@ add_library(mmo STATIC)
 target_include_directories(mmo PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                                PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(mmo PRIVATE MMO_VERSION="${PROJECT_VERSION}")
+# Lets the compiler inline within a file, although the objects also make the shared library.
+target_compile_options(mmo PRIVATE -fno-semantic-interposition)
 target_link_libraries(mmo PRIVATE $<BUILD_INTERFACE:PkgConfig::GMP> $<INSTALL_INTERFACE:gmp> -pthread m)
 
 foreach(part core kernels heuristic exact advice baselines export)

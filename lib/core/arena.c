@@ -76,3 +76,40 @@ void mmo_arena_rewind(mmo_arena *arena, const struct mmo_block *mark)
     while (arena->newest != mark)
         mmo_arena_free(arena, arena->newest + 1);
 }
+
+void *mmo_list_append(mmo_list *list, mmo_arena *arena)
+{
+    if (list->count == list->room) {
+        size_t room = list->room ? 2 * list->room : 16;
+        char *records = mmo_arena_alloc(arena, room, list->size);
+        if (!records)
+            return NULL;
+        if (list->count)
+            memcpy(records, list->records, list->count * list->size);
+        mmo_arena_free(arena, list->records);
+        list->records = records;
+        list->room = room;
+    }
+    return mmo_list_at(list, list->count++);
+}
+
+void mmo_list_remove(mmo_list *list, size_t index)
+{
+    memmove(mmo_list_at(list, index), mmo_list_at(list, --list->count), list->size);
+}
+
+size_t mmo_arena_spare(const mmo_arena *arena)
+{
+    if (!arena->limit)
+        return 0;
+    return arena->used < arena->limit ? arena->limit - arena->used : 1;
+}
+
+void mmo_arena_lend(mmo_arena *arena, const mmo_arena *other)
+{
+    arena->used += other->used;
+    if (arena->used > arena->peak)
+        arena->peak = arena->used;
+    if (other->failure)
+        refuse(arena, other->failure);
+}

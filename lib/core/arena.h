@@ -24,6 +24,32 @@ void mmo_arena_free(mmo_arena *arena, void *memory); /* accepts NULL */
  * NULL frees them all. */
 void mmo_arena_rewind(mmo_arena *arena, const struct mmo_block *mark);
 
+/* The bytes still allowed, as a limit for another arena: 0 means none is set. */
+size_t mmo_arena_spare(const mmo_arena *arena);
+
+/* Counts the bytes and any failure of `other` as this arena's. The caller takes the bytes off
+ * `used` again before it frees them. */
+void mmo_arena_lend(mmo_arena *arena, const mmo_arena *other);
+
+/* A growing array of records in an arena. Start it as {.size = sizeof(record)}. */
+typedef struct {
+    size_t size;
+    size_t count;
+    size_t room;
+    char *records;
+} mmo_list;
+
+/* Adds a record for the caller to fill, which may move the others; NULL on failure. */
+void *mmo_list_append(mmo_list *list, mmo_arena *arena);
+
+/* Puts the last record in its place. */
+void mmo_list_remove(mmo_list *list, size_t index);
+
+static inline void *mmo_list_at(const mmo_list *list, size_t index)
+{
+    return list->records + index * list->size;
+}
+
 #define MMO_NEW(arena, type, count) ((type *)mmo_arena_alloc(arena, (size_t)(count), sizeof(type)))
 
 #endif

@@ -1,4 +1,5 @@
 /* The table of solvers, and what a request may ask of each. */
+#include "advice/advice.h"
 #include "baselines/baselines.h"
 #include "core/model.h"
 #include "core/run.h"
@@ -8,7 +9,7 @@
 #include <stdio.h>
 #include <string.h>
 
-static const mmo_solver auto_solver = {"auto", 0, mmo_heuristic_solve};
+static const mmo_solver auto_solver = {"auto", ~0U, mmo_auto_solve};
 static const mmo_solver paper_solver = {"mmo", 0, mmo_heuristic_solve};
 static const mmo_solver *const own_solvers[] = {&auto_solver, &paper_solver};
 static const mmo_options defaults = {0};

@@ -51,7 +51,7 @@ KERNEL void add_sizes(const mmo_sizing *sizing, const double *slowdowns, int cou
     }
 }
 
-KERNEL void store_sizes(double *sums, int tiles, float most, float *sizes, size_t stride)
+KERNEL bool store_sizes(double *sums, int tiles, float *sizes, size_t stride)
 {
     const double low = 1 - 0x1.01p-24; /* outweighs the rounding to float */
     for (int tile = 0; tile < tiles; tile++, sizes += stride) {
@@ -63,13 +63,17 @@ KERNEL void store_sizes(double *sums, int tiles, float most, float *sizes, size_
         }
     }
     /* A second pass, since a load that spans two fresh stores stalls. */
+    unsigned near_one = 0;
     for (int tile = 0; tile < tiles; tile++) {
         sizes -= stride;
         for (int lane = 0; lane < MMO_LANES; lane += WIDTH) {
             floats size = floats_at(sizes + lane);
-            floats_at(sizes + lane) = choose(less(spread(most), size), spread(INFINITY), size);
+            mask too_large = less(spread(1.0F), size);
+            near_one |= bits_of(less(spread(MMO_NEAR_ONE), size) & ~too_large);
+            floats_at(sizes + lane) = choose(too_large, spread(INFINITY), size);
         }
     }
+    return near_one;
 }
 
 typedef struct {
@@ -179,6 +183,12 @@ KERNEL void cheapest_loads(const mmo_columns *columns, const float *weights, dou
         cheapest_on(columns, columns->cores, weights, loads);
 }
 
+KERNEL inline floats lane_numbers(void)
+{
+    static const float numbers[MMO_LANES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    return *(const loose_floats *)numbers;
+}
+
 KERNEL void add_core(const mmo_plane *one, const mmo_plane *from, mmo_plane *to, int b, int width)
 {
     for (int k = 0; k < width; k += WIDTH) {
@@ -196,7 +206,8 @@ KERNEL void add_core(const mmo_plane *one, const mmo_plane *from, mmo_plane *to,
                 odd = larger(odd, second);
             }
         }
-        floats_at(target) = larger(even, odd);
+        mask inside = less(lane_numbers(), spread((float)(width - k)));
+        floats_at(target) = choose(inside, larger(even, odd), floats_at(target));
     }
 }
 

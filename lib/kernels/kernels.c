@@ -5,7 +5,7 @@
 
 const mmo_kernels *mmo_kernels_at(size_t index)
 {
-    const mmo_kernels *usable[3];
+    const mmo_kernels *usable[3] = {0};
     size_t count = 0;
 #if defined(__x86_64__)
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx2"))

@@ -11,6 +11,8 @@ enum {
     MMO_ROW_PADDING = 8
 };
 
+#define MMO_NEAR_ONE (1 - 0x1p-21F)
+
 /* Turns slowdowns s into sizes: ⌈⌈wcet × s⌉ × margin⌉ × scale, with every step erring low. */
 typedef struct {
     double wcet;
@@ -36,8 +38,8 @@ typedef struct {
     int count;
 } mmo_columns;
 
-/* Best sums over a grid of totals, [bandwidth - 1][stride]. A whole row of minus infinity lies
- * before each row's first entry, and MMO_LANES spare entries after its last. */
+/* Best sums over a grid of totals, [bandwidth - 1][stride]. At least MMO_LANES + 1 entries of minus
+ * infinity lie before and after each row. */
 typedef struct {
     float *values;
     size_t stride;
@@ -54,9 +56,9 @@ typedef struct {
     /* Adds one task's sizes to `sums`, for `count` slots, a multiple of MMO_LANES. */
     void (*add_sizes)(const mmo_sizing *sizing, const double *slowdowns, int count, double *sums);
 
-    /* Stores sums as floats that are no larger, or infinity above `most`: tile t at t × `stride`.
-     * Clears the sums. */
-    void (*store_sizes)(double *sums, int tiles, float most, float *sizes, size_t stride);
+    /* Stores sums as floats that are no larger, or infinity above 1: tile t at t × `stride`.
+     * Clears the sums, and returns whether any finite size is above MMO_NEAR_ONE. */
+    bool (*store_sizes)(double *sums, int tiles, float *sizes, size_t stride);
 
     /* For each lane, an upper bound, safe under rounding, on the price of any items whose sizes fit
      * the capacity, and the price of a unit of capacity that gave it. Infinite sizes never fit. */

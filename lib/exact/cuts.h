@@ -1,0 +1,63 @@
+/* Cuts refute many splits at once. Give every item a price. A core can take items worth at most
+ * its cell's gain, a knapsack bound; so a split whose gains sum to less than all the prices cannot
+ * be packed. A dynamic program gives the best sum that any remaining seats can reach with any
+ * remaining partitions, which refutes partial splits and whole totals too.
+ * The pool holds one cut in each lane of a vector, so that all are tested together. */
+#ifndef MMO_EXACT_CUTS_H
+#define MMO_EXACT_CUTS_H
+
+#include "exact/instance.h"
+#include "exact/meter.h"
+
+typedef struct {
+    const mmo_instance *instance;
+    mmo_meter *meter;
+    /* At each bandwidth from 0, the most cache that cuts must cover. It may only shrink, and must
+     * not rise with bandwidth. */
+    int reach[MMO_MAX_PARTITIONS + 1];
+    const bool *usable;     /* for each cell, row-major; may only shrink */
+    size_t entries;         /* in a grid of cells that starts at (0, 0), the idle cell */
+    float *gains;           /* [kind][entry][lane] */
+    float *rests;           /* [seat][entry][lane]: the best gains of the seats after this one */
+    float debts[MMO_LANES]; /* minus the sum of the prices, erring towards zero */
+    unsigned killers;       /* lanes that have been of use lately */
+    int next_lane;
+    int newest;
+    /* Scratch. */
+    int *rows;
+    float *prices;
+    mmo_plane one, rest, sum;
+} mmo_cuts;
+
+/* Starts with no cut, covering the whole grid and the instance's useful cells. */
+void mmo_cuts_init(mmo_cuts *cuts, const mmo_instance *instance, mmo_meter *meter,
+                   mmo_arena *arena);
+
+/* Adds the cut for these prices, in place of one that has been idle. If the meter stops meanwhile,
+ * the pool must not be used again. */
+void mmo_cuts_add(mmo_cuts *cuts, const float *prices);
+
+/* Whether the newest cut refutes every split of `total`. */
+static inline bool mmo_cuts_refute(const mmo_cuts *cuts, mmo_cell total)
+{
+    float best = cuts->rest.values[(total.bandwidth - 1) * cuts->rest.stride + total.cache - 1];
+    return best + cuts->debts[cuts->newest] < 0;
+}
+
+static inline size_t mmo_cuts_entry(const mmo_cuts *cuts, mmo_cell cell)
+{
+    return (size_t)(cell.bandwidth * (cuts->instance->grid.cache + 1) + cell.cache);
+}
+
+static inline float *mmo_cuts_gain(const mmo_cuts *cuts, int seat, mmo_cell cell)
+{
+    size_t kind = (size_t)cuts->instance->seats[seat].kind;
+    return cuts->gains + (kind * cuts->entries + mmo_cuts_entry(cuts, cell)) * MMO_LANES;
+}
+
+static inline float *mmo_cuts_rest(const mmo_cuts *cuts, int seat, mmo_cell left)
+{
+    return cuts->rests + ((size_t)seat * cuts->entries + mmo_cuts_entry(cuts, left)) * MMO_LANES;
+}
+
+#endif

@@ -1,0 +1,90 @@
+#include "exact/packer.h"
+
+#include <math.h>
+
+void mmo_packer_init(mmo_packer *p, const mmo_instance *in, mmo_meter *meter, mmo_arena *arena)
+{
+    size_t items = (size_t)in->item_count;
+    size_t seats = (size_t)in->seat_count;
+    *p = (mmo_packer){.instance = in, .meter = meter, .stride = items + MMO_LANES};
+    mmo_scales_init(&p->scales, in, arena);
+    p->inverse = MMO_NEW(arena, double, seats *seats);
+    p->sizes = MMO_NEW(arena, float, seats * p->stride);
+    p->level_sizes = MMO_NEW(arena, float, seats * p->stride);
+    p->options = MMO_NEW(arena, uint64_t, items);
+    p->order = MMO_NEW(arena, int, items);
+    p->spare = MMO_NEW(arena, int, items);
+    p->level_of = MMO_NEW(arena, int, items);
+    p->core_of = MMO_NEW(arena, uint8_t, items);
+    p->tree.levels = MMO_NEW(arena, mmo_level, items + 1);
+    p->tree.choices = MMO_NEW(arena, mmo_choice, items * seats);
+    p->tree.costs = MMO_NEW(arena, int32_t, items * seats * MMO_LANES);
+    p->tree.slacks = MMO_NEW(arena, int32_t, (items + 1) * MMO_LANES);
+    p->tree.count = in->item_count;
+}
+
+static void add_column(mmo_packer *p, int seat)
+{
+    const mmo_instance *in = p->instance;
+    const float *column = mmo_table_column(&in->sizes, p->cells[seat]);
+    float *sizes = p->sizes + p->cores * p->stride;
+    float sum = 0;
+    for (int item = 0; item < in->item_count; item++) {
+        float size = column[item * MMO_LANES];
+        sum += size < 1 ? size : 1;
+        sizes[item] = in->items[item].seats >> seat & 1 ? size : INFINITY;
+    }
+    p->weights[p->cores] = 1 / sum;
+    p->seat_of_core[p->cores++] = seat;
+}
+
+static float cheapest_cost(const mmo_packer *p, int item)
+{
+    float least = INFINITY;
+    for (int core = 0; core < p->cores; core++) {
+        float cost = p->weights[core] * p->sizes[core * p->stride + item];
+        least = cost < least ? cost : least;
+    }
+    return least;
+}
+
+/* The first item that fits no core, or -1. */
+static int homeless_item(const mmo_packer *p)
+{
+    for (int item = 0; item < p->instance->item_count; item++) {
+        int core = 0;
+        while (core < p->cores && p->sizes[core * p->stride + item] == INFINITY)
+            core++;
+        if (core == p->cores)
+            return item;
+    }
+    return -1;
+}
+
+bool mmo_packer_refutes(mmo_packer *p, const mmo_cell *cells)
+{
+    const mmo_instance *in = p->instance;
+    double room[MMO_MAX_CORES];
+    p->cells = cells;
+    p->cores = 0;
+    for (int seat = 0; seat < in->seat_count; seat++) {
+        room[seat] = 1;
+        if (cells[seat].bandwidth)
+            add_column(p, seat);
+    }
+    mmo_spend(p->meter, 2 * in->item_count * p->cores);
+    p->ratio = INFINITY;
+    if (homeless_item(p) >= 0)
+        return true;
+    mmo_columns columns = {p->sizes, p->stride, p->cores, in->item_count};
+    mmo_weighing weighing = {in->kernels, p->meter, p->inverse, columns, room, false};
+    p->ratio = mmo_best_weights(&weighing, p->weights);
+    return mmo_ratio_refutes(p->ratio, in->item_count);
+}
+
+void mmo_packer_prices(const mmo_packer *p, float *prices)
+{
+    int homeless = p->ratio == INFINITY ? homeless_item(p) : -1;
+    for (int item = 0; item < p->instance->item_count; item++)
+        prices[item] = homeless < 0 ? cheapest_cost(p, item) : (float)(item == homeless);
+}

@@ -1,0 +1,28 @@
+/* Cheap improvements to a valid packing. Both leave it valid, or unchanged. */
+#ifndef MMO_EXACT_POLISH_H
+#define MMO_EXACT_POLISH_H
+
+#include "exact/instance.h"
+#include "exact/meter.h"
+
+typedef struct {
+    const mmo_instance *instance;
+    mmo_meter *meter;
+    mmo_scales scales;
+    mmo_packing trial;
+    double loads[MMO_MAX_CORES];
+} mmo_polisher;
+
+void mmo_polisher_init(mmo_polisher *polisher, const mmo_instance *instance, mmo_meter *meter,
+                       mmo_arena *arena);
+
+/* Makes seats with no item idle, and returns what the others take. */
+mmo_cell mmo_packing_tidy(const mmo_instance *instance, mmo_packing *packing);
+
+/* Takes away partitions that the seats can do without. */
+void mmo_polish_trim(mmo_polisher *polisher, mmo_packing *packing);
+
+/* Makes room on the fullest seat by moving items and partitions, adding at most `spare` of them. */
+void mmo_polish_balance(mmo_polisher *polisher, mmo_packing *packing, mmo_cell spare);
+
+#endif

@@ -1,0 +1,266 @@
+#include "exact/search.h"
+
+#include "core/model.h"
+#include "heuristic/mmo.h"
+
+#include <string.h>
+
+enum {
+    HARD_SPLIT_BYTES = 2 << 20,
+    CUTS_PER_TOTAL = 48,          /* in the sweep, where they are cheap */
+    COSTLY_CUT_WORK = 100 * 1000, /* from here on, a first answer is worth a detour */
+};
+
+void mmo_search_accept(mmo_search *s, mmo_packing *packing)
+{
+    const mmo_instance *in = &s->instance;
+    s->found = true;
+    if (!s->wants_plan)
+        return;
+    mmo_packing_tidy(in, packing);
+    if (s->wants_front)
+        mmo_polish_trim(&s->polisher, packing);
+    mmo_cell total = mmo_packing_tidy(in, packing);
+    mmo_cell spare = in->query->roomy ? mmo_cell_minus(in->grid, total) : (mmo_cell){0, 0};
+    mmo_polish_balance(&s->polisher, packing, spare);
+    mmo_packing_to_plan(in, packing, &s->plan);
+    /* Should the checker ever disagree, the total stays open, and nothing is claimed of it. */
+    if (s->wants_front && mmo_run_offer(s->run, s->plan.cells, s->plan.core_of))
+        mmo_board_reach(&s->board, mmo_packing_tidy(in, packing));
+    else if (s->wants_front)
+        s->meter.stopped = true;
+}
+
+/* With no placement rule, every seat is of one kind and each task is an item. */
+static void adopt(mmo_search *s, const mmo_allocation *point)
+{
+    int seat_of_core[MMO_MAX_CORES];
+    int seats = 0;
+    for (int core = 0; core < point->core_count; core++) {
+        seat_of_core[core] = seats;
+        if (point->cores[core].task_count)
+            s->packing.cells[seats++] = point->cores[core].cell;
+    }
+    for (size_t task = 0; task < point->task_count; task++)
+        s->packing.seat_of[s->instance.item_of[task]] = (uint8_t)seat_of_core[point->core_of[task]];
+    mmo_search_accept(s, &s->packing);
+}
+
+/* MMO only supplements this search, so memory refused to it is no failure. */
+static void run_heuristic(mmo_search *s)
+{
+    s->heuristic_due = MMO_WORK_UNLIMITED;
+    if (mmo_heuristic_solve(s->run, NULL) == MMO_TOO_LARGE)
+        s->arena->failure = MMO_OK;
+    const mmo_result *result = mmo_run_result(s->run);
+    for (size_t i = 0; i < result->front_count; i++) {
+        if (mmo_board_is_open(&s->board, result->front[i]->total)) {
+            adopt(s, result->front[i]);
+            i = SIZE_MAX; /* starts again, since the front may have changed */
+        }
+    }
+}
+
+static void publish(const mmo_search *s)
+{
+    if (s->as_posed)
+        mmo_board_report(&s->board, mmo_run_result(s->run));
+}
+
+bool mmo_search_goes_on(mmo_search *s)
+{
+    if (!s->board.open || (s->found && !s->wants_front) || mmo_spend(&s->meter, 0) ||
+        s->arena->failure || s->meter.work >= s->instance.query->budget)
+        return false;
+    if (s->meter.work >= s->heuristic_due) {
+        publish(s);
+        run_heuristic(s);
+        s->meter.next_poll = 0;
+    }
+    if (s->meter.work > MMO_WORK_MS)
+        publish(s);
+    return s->board.open && !mmo_spend(&s->meter, 0);
+}
+
+void mmo_search_keep_hard(mmo_search *s, const mmo_list *splits)
+{
+    for (size_t i = 0; i < splits->count; i++) {
+        mmo_hard_split *split = mmo_list_append(&s->hard, s->arena);
+        if (!split)
+            return;
+        memcpy(split, mmo_list_at(splits, i), splits->size);
+        split->serial = s->serial++;
+    }
+}
+
+bool mmo_search_is_full(const mmo_search *s)
+{
+    return s->hard.count * s->hard.size >= HARD_SPLIT_BYTES;
+}
+
+static void explore(mmo_search *s, mmo_worker *worker, mmo_cell total, int64_t budget)
+{
+    mmo_walk walk = mmo_walk_start(total);
+    worker->hard.count = 0;
+    mmo_outcome outcome = MMO_OPEN;
+    if (mmo_worker_probe(worker, total, budget))
+        outcome = MMO_FOUND;
+    else if (!mmo_search_is_full(s))
+        outcome = mmo_worker_walk(worker, &walk, budget);
+    if (outcome == MMO_FOUND)
+        mmo_search_accept(s, &s->packing);
+    else if (outcome == MMO_REFUTED && !worker->hard.count)
+        mmo_board_refute(&s->board, total);
+    mmo_board_narrow(&s->board, &worker->cuts);
+    if (!mmo_board_is_open(&s->board, total))
+        return;
+    mmo_search_keep_hard(s, &worker->hard);
+    mmo_walk *unfinished = outcome == MMO_OPEN ? mmo_list_append(&s->walks, s->arena) : NULL;
+    if (unfinished)
+        *unfinished = walk;
+}
+
+/* A front is swept from below, where every total that is met has to be settled anyway. A single
+ * allocation is likeliest at the top. */
+static void sweep(mmo_search *s, mmo_worker *worker)
+{
+    mmo_cell grid = s->instance.grid;
+    int64_t started = s->meter.work;
+    mmo_worker_start(worker);
+    s->cut_work = s->meter.work - started;
+    int64_t budget = CUTS_PER_TOTAL * s->cut_work + MMO_WORK_MS / 10;
+    if (budget > 4 * MMO_WORK_MS + 2 * s->cut_work)
+        budget = 4 * MMO_WORK_MS + 2 * s->cut_work;
+    if (s->wants_front && s->cut_work > COSTLY_CUT_WORK && mmo_worker_probe(worker, grid, budget))
+        mmo_search_accept(s, &s->packing);
+    int totals = grid.bandwidth * grid.cache;
+    for (int i = 0; i < totals; i++) {
+        mmo_cell total = mmo_cell_at(s->wants_front ? i : totals - 1 - i, grid.cache);
+        if (!mmo_board_is_open(&s->board, total))
+            continue;
+        if (!mmo_search_goes_on(s))
+            return;
+        explore(s, worker, total, budget);
+    }
+}
+
+static void sweep_and_settle(mmo_search *s)
+{
+    mmo_arena tools = {.limit = mmo_arena_spare(s->arena)};
+    mmo_worker worker;
+    mmo_worker_init(&worker, &s->instance, &s->meter, &tools);
+    worker.board = &s->board;
+    worker.packing = &s->packing;
+    worker.hard = s->hard;
+    worker.hard.room = MMO_HARD_SPLITS_PER_WALK;
+    worker.hard.records = mmo_arena_alloc(&tools, worker.hard.room, worker.hard.size);
+    s->worker_bytes = tools.used;
+    mmo_arena_lend(s->arena, &tools);
+    if (!s->arena->failure)
+        sweep(s, &worker);
+    s->arena->used -= tools.used;
+    mmo_arena_rewind(&tools, NULL);
+    if (mmo_search_goes_on(s))
+        mmo_search_run_rounds(s);
+}
+
+/* With loads left aside, the one split that uses every seat decides. */
+static void settle_rules(mmo_search *s)
+{
+    mmo_packer packer;
+    mmo_packer_init(&packer, &s->instance, &s->meter, s->arena);
+    if (s->arena->failure)
+        return;
+    mmo_cell cells[MMO_MAX_CORES];
+    for (int seat = 0; seat < s->instance.seat_count; seat++)
+        cells[seat] = s->instance.grid;
+    mmo_outcome outcome = MMO_REFUTED;
+    if (!mmo_packer_refutes(&packer, cells))
+        outcome = mmo_packer_search(&packer, MMO_ORDER_RULES_FIRST, s->instance.query->budget,
+                                    &s->packing);
+    s->found = outcome == MMO_FOUND;
+    if (outcome == MMO_REFUTED)
+        mmo_board_refute(&s->board, s->instance.grid);
+}
+
+/* A quarter of what MMO is expected to take: the search then never trails it by much. */
+static int64_t work_before_heuristic(const mmo_search *s)
+{
+    const mmo_instance *in = &s->instance;
+    if (!s->as_posed || mmo_needed_abilities(in->problem, mmo_run_options(s->run)))
+        return MMO_WORK_UNLIMITED;
+    int64_t cells = in->grid.bandwidth * in->grid.cache;
+    return 2 * MMO_WORK_MS + in->seat_count * cells * cells * (in->item_count + 20) / 64;
+}
+
+static bool prepare(mmo_search *s, const mmo_query *query)
+{
+    const mmo_instance *in = &s->instance;
+    s->arena = mmo_run_arena(s->run);
+    s->meter = (mmo_meter){.run = s->run};
+    if (!mmo_instance_build(&s->instance, s->run, query))
+        return false;
+    mmo_spend(&s->meter,
+              5000 + (int64_t)mmo_slot_count(in->grid) * (int64_t)in->problem->spec.task_count);
+    mmo_board_init(&s->board, in->grid, s->arena);
+    mmo_polisher_init(&s->polisher, in, &s->meter, s->arena);
+    s->packing.seat_of = MMO_NEW(s->arena, uint8_t, in->item_count);
+    if (s->wants_front)
+        s->plan.core_of = MMO_NEW(s->arena, int, in->problem->spec.task_count);
+    s->walks = (mmo_list){.size = sizeof(mmo_walk)};
+    s->hard = mmo_hard_split_list(in);
+    s->heuristic_due = work_before_heuristic(s);
+    return !s->arena->failure;
+}
+
+static void settle(mmo_search *s)
+{
+    mmo_cell grid = s->instance.grid;
+    if (s->instance.contradictory) {
+        for (int i = 0; i < grid.bandwidth * grid.cache; i++)
+            mmo_board_refute(&s->board, mmo_cell_at(i, grid.cache));
+    } else if (s->instance.query->rules_only) {
+        settle_rules(s);
+    } else {
+        sweep_and_settle(s);
+    }
+    publish(s);
+}
+
+/* Returns whether every total was settled. */
+static bool run_search(mmo_search *s, const mmo_query *query)
+{
+    const struct mmo_block *mark = mmo_run_arena(s->run)->newest;
+    bool prepared = prepare(s, query);
+    if (prepared)
+        settle(s);
+    mmo_run_result(s->run)->stats.steps += s->meter.nodes;
+    mmo_arena_rewind(s->arena, mark);
+    return prepared && !s->board.open && !s->arena->failure;
+}
+
+mmo_outcome mmo_exact_decide(mmo_run *run, const mmo_query *query, mmo_plan *plan, int64_t *work)
+{
+    mmo_search s = {.run = run, .wants_plan = plan != NULL};
+    if (plan)
+        s.plan.core_of = plan->core_of;
+    bool settled = run_search(&s, query);
+    *work += s.meter.work;
+    if (!s.found)
+        return settled ? MMO_REFUTED : MMO_OPEN;
+    if (plan)
+        *plan = s.plan;
+    return MMO_FOUND;
+}
+
+bool mmo_exact_front(mmo_run *run, const mmo_query *query, bool as_posed)
+{
+    mmo_search s = {.run = run, .wants_front = true, .wants_plan = true, .as_posed = as_posed};
+    mmo_result *result = mmo_run_result(run);
+    if (as_posed) {
+        result->has_lower_bound = true;
+        result->lower_bound[0] = (mmo_cell){1, 1};
+        result->lower_bound_count = 1;
+    }
+    return run_search(&s, query);
+}

@@ -1,0 +1,50 @@
+/* The state of one exact search, shared by its two phases: a sweep over the totals (search.c), then
+ * rounds of growing effort on what the sweep left (rounds.c). */
+#ifndef MMO_EXACT_SEARCH_H
+#define MMO_EXACT_SEARCH_H
+
+#include "exact/polish.h"
+#include "exact/worker.h"
+
+enum {
+    MMO_HARD_SPLITS_PER_WALK = 128
+};
+
+typedef struct {
+    mmo_run *run;
+    mmo_arena *arena;
+    mmo_instance instance;
+    mmo_meter meter;
+    mmo_board board;
+    mmo_polisher polisher;
+    mmo_packing packing;
+    mmo_plan plan;
+    bool wants_front; /* else any one allocation ends the search */
+    bool as_posed;
+    bool wants_plan;
+    bool found;
+    int64_t heuristic_due; /* the work after which MMO runs */
+    int64_t cut_work;      /* what one cut takes */
+    size_t worker_bytes;
+    /* An open total is refuted once it has neither of these. */
+    mmo_list walks; /* of mmo_walk, unfinished */
+    mmo_list hard;  /* of mmo_hard_split */
+    int64_t serial;
+} mmo_search;
+
+/* Whether there is anything left to do, and the means to do it. Publishes progress, and runs MMO
+ * when that is due. */
+bool mmo_search_goes_on(mmo_search *search);
+
+/* Improves a verified packing and records it. */
+void mmo_search_accept(mmo_search *search, mmo_packing *packing);
+
+/* Takes over the hard splits that a worker has collected. */
+void mmo_search_keep_hard(mmo_search *search, const mmo_list *splits);
+
+/* Whether so many hard splits are waiting that walks should pause. */
+bool mmo_search_is_full(const mmo_search *search);
+
+void mmo_search_run_rounds(mmo_search *search);
+
+#endif

@@ -1,0 +1,329 @@
+/* Branch and bound on one split. The kernel runs the tree; this file builds it, teaches it new
+ * weights where it sticks, and verifies what it finds. */
+#include "exact/packer.h"
+
+#include "core/model.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    SCALE_BITS = 30,
+    CAPACITY = 1 << SCALE_BITS,
+    WORK_PER_NODE = 6
+};
+
+/* Weights, in integers. Sizes and products round down, so the costs of
+ * a true packing never exceed the worth of the cores. */
+typedef struct {
+    int64_t weights[MMO_MAX_CORES];
+    int64_t worth;
+} bound;
+
+static bound make_bound(const float *weights, int cores)
+{
+    bound made;
+    made.worth = 0;
+    for (int core = 0; core < cores; core++)
+        made.worth += made.weights[core] = (int64_t)(weights[core] * CAPACITY);
+    return made;
+}
+
+static int32_t whole_size(float size)
+{
+    return (int32_t)(size * CAPACITY);
+}
+
+static int64_t cost_of(const bound *by, mmo_choice choice)
+{
+    return by->weights[choice.core] * choice.size >> SCALE_BITS;
+}
+
+/* Lists where an item fits, cheapest first, with each cost. */
+static int list_choices(const mmo_packer *p, const bound *by, int item, uint64_t cores,
+                        mmo_choice *choices, int64_t *costs)
+{
+    int count = 0;
+    for (; cores; cores &= cores - 1) {
+        int core = __builtin_ctzll(cores);
+        float size = p->sizes[core * p->stride + item];
+        if (size == INFINITY)
+            continue;
+        mmo_choice choice = {whole_size(size), core};
+        int64_t cost = cost_of(by, choice);
+        int at = count++;
+        for (; at > 0 && costs[at - 1] > cost; at--) {
+            choices[at] = choices[at - 1];
+            costs[at] = costs[at - 1];
+        }
+        choices[at] = choice;
+        costs[at] = cost;
+    }
+    return count;
+}
+
+static int64_t cost_on(const mmo_packer *p, const bound *by, int item, int core)
+{
+    float size = p->sizes[core * p->stride + item];
+    return size == INFINITY ? INT32_MAX : cost_of(by, (mmo_choice){whole_size(size), core});
+}
+
+bool mmo_packer_find_options(mmo_packer *p)
+{
+    const bound made = make_bound(p->weights, p->cores);
+    const bound *by = &made;
+    mmo_spend(p->meter, 4 * p->tree.count * p->cores);
+    int *cheapest = p->spare;
+    int64_t slack = by->worth;
+    for (int item = 0; item < p->tree.count; item++) {
+        int64_t least = INT32_MAX;
+        for (int core = 0; core < p->cores; core++) {
+            int64_t cost = cost_on(p, by, item, core);
+            least = cost < least ? cost : least;
+        }
+        slack -= cheapest[item] = (int)least;
+    }
+    for (int item = 0; slack >= 0 && item < p->tree.count; item++) {
+        p->options[item] = 0;
+        for (int core = 0; core < p->cores; core++)
+            p->options[item] |= (uint64_t)(cost_on(p, by, item, core) <= cheapest[item] + slack)
+                                << core;
+    }
+    return slack >= 0;
+}
+
+static int core_at(const mmo_tree *tree, int level)
+{
+    return tree->choices[tree->levels[level].taken].core;
+}
+
+static bool is_apart_from_all(const mmo_packer *p, const mmo_item *item, int depth, int core)
+{
+    const mmo_instance *in = p->instance;
+    for (int g = 0; g < item->group_count; g++) {
+        const mmo_group *group = &in->problem->spec.rules.apart[item->groups[g]];
+        p->meter->work += (int64_t)group->count;
+        for (size_t i = 0; i < group->count; i++) {
+            int other = in->item_of[group->tasks[i]];
+            if (other >= 0 && p->level_of[other] < depth &&
+                core_at(&p->tree, p->level_of[other]) == core)
+                return false;
+        }
+    }
+    return true;
+}
+
+/* Among packings that differ only by twin items or twin cores, this admits the one whose list of
+ * cores comes first. */
+static bool admits(mmo_tree *tree, int depth, int core)
+{
+    const mmo_packer *p = (const mmo_packer *)tree;
+    const mmo_item *item = &p->instance->items[p->order[depth]];
+    if (item->twin && depth && p->order[depth - 1] == p->order[depth] - 1 &&
+        core < core_at(tree, depth - 1))
+        return false;
+    if (p->twin_of[core] >= 0) {
+        int level = 0;
+        while (level < depth && core_at(tree, level) != p->twin_of[core])
+            level++;
+        if (level == depth)
+            return false;
+    }
+    return is_apart_from_all(p, item, depth, core);
+}
+
+static uint64_t find_twin_cores(mmo_packer *p)
+{
+    const mmo_seat *seats = p->instance->seats;
+    uint64_t twins = 0;
+    for (int core = 0; core < p->cores; core++) {
+        int seat = p->seat_of_core[core];
+        p->twin_of[core] = -1;
+        for (int other = 0; other < core; other++) {
+            int before = p->seat_of_core[other];
+            if (seats[before].kind == seats[seat].kind &&
+                mmo_cell_equal(p->cells[before], p->cells[seat]))
+                p->twin_of[core] = other;
+        }
+        twins |= (uint64_t)(p->twin_of[core] >= 0) << core;
+    }
+    return twins;
+}
+
+static void build_levels(mmo_packer *p, const bound *by)
+{
+    mmo_tree *tree = &p->tree;
+    uint64_t twins = find_twin_cores(p);
+    int used = 0;
+    for (int level = 0; level < tree->count; level++) {
+        int index = p->order[level];
+        const mmo_item *item = &p->instance->items[index];
+        uint64_t options = p->options[index];
+        int64_t costs[MMO_MAX_CORES];
+        p->level_of[index] = level;
+        tree->levels[level] =
+            (mmo_level){used, used, item->twin || item->group_count || (options & twins)};
+        used += list_choices(p, by, index, options, tree->choices + used, costs);
+        for (int core = 0; core < p->cores; core++)
+            p->level_sizes[core * p->stride + level] =
+                options >> core & 1 ? p->sizes[core * p->stride + index] : INFINITY;
+    }
+    tree->levels[tree->count].first = used;
+    memset(tree->costs, 0, (size_t)used * MMO_LANES * sizeof *tree->costs);
+    memset(tree->slacks, 0, MMO_LANES * sizeof *tree->slacks);
+    for (int core = 0; core < p->cores; core++)
+        tree->room[core] = CAPACITY;
+    tree->depth = 0;
+    tree->admits = admits;
+    tree->killers = 0;
+    p->next_lane = 0;
+}
+
+/* Gives up the choice at `level` and all below it; the search goes on with that level's next. */
+static void abandon(mmo_tree *tree, int level)
+{
+    while (tree->depth > level && --tree->depth >= 0) {
+        mmo_choice choice = tree->choices[tree->levels[tree->depth].taken];
+        tree->room[choice.core] += choice.size;
+    }
+    if (level >= 0)
+        tree->levels[level].taken++;
+}
+
+/* Lane 0 keeps the split's own weights. The others go round, sparing once those that have killed.
+ */
+static int free_lane(mmo_packer *p)
+{
+    for (;;) {
+        int lane = p->next_lane;
+        p->next_lane = lane % (MMO_LANES - 1) + 1;
+        bool useful = p->tree.killers >> lane & 1;
+        p->tree.killers &= ~(1U << lane);
+        if (!useful)
+            return lane;
+    }
+}
+
+/* Makes a lane enforce these weights, and leaves any part of the path that they refute. */
+static void enforce(mmo_packer *p, const bound *by)
+{
+    mmo_tree *tree = &p->tree;
+    int32_t *costs = tree->costs + free_lane(p);
+    int32_t *slacks = tree->slacks + (costs - tree->costs);
+    int64_t slack = by->worth;
+    for (const mmo_level *level = tree->levels; level < tree->levels + tree->count; level++) {
+        int64_t least = INT32_MAX;
+        for (int i = level[0].first; i < level[1].first; i++) {
+            int64_t cost = cost_of(by, tree->choices[i]);
+            least = cost < least ? cost : least;
+        }
+        for (int i = level[0].first; i < level[1].first; i++)
+            costs[i * MMO_LANES] = (int32_t)(cost_of(by, tree->choices[i]) - least);
+        slack -= least;
+    }
+    mmo_spend(p->meter, 3 * tree->levels[tree->count].first);
+    int depth = 0;
+    for (; slack >= 0; depth++) {
+        slacks[depth * MMO_LANES] = (int32_t)slack;
+        if (depth == tree->depth)
+            return;
+        slack -= costs[tree->levels[depth].taken * MMO_LANES];
+    }
+    abandon(tree, depth - 1);
+}
+
+/* Looks for weights that refute the path's node at `depth`, and enforces them. */
+static bool learn(mmo_packer *p, int depth)
+{
+    mmo_tree *tree = &p->tree;
+    double room[MMO_MAX_CORES];
+    float weights[MMO_MAX_CORES];
+    for (int core = 0; core < p->cores; core++) {
+        room[core] = (tree->room[core] + 1.0) / CAPACITY;
+        weights[core] = p->weights[core];
+    }
+    for (int level = depth; level < tree->depth; level++) {
+        mmo_choice choice = tree->choices[tree->levels[level].taken];
+        room[choice.core] += (double)choice.size / CAPACITY;
+    }
+    mmo_columns rest = {p->level_sizes + depth, p->stride, p->cores, tree->count - depth};
+    mmo_weighing weighing = {p->instance->kernels, p->meter, p->inverse, rest, room, true};
+    if (mmo_best_weights(&weighing, weights) <= 1)
+        return false;
+    bound by = make_bound(weights, p->cores);
+    enforce(p, &by);
+    return tree->depth < depth;
+}
+
+/* The level at which the path first overloads `core` in exact arithmetic; the count if never. */
+static int first_overload(mmo_packer *p, int core)
+{
+    const mmo_tree *tree = &p->tree;
+    mmo_cell cell = p->cells[p->seat_of_core[core]];
+    int count = 0;
+    for (int level = 0; level < tree->count; level++) {
+        if (core_at(tree, level) == core)
+            p->spare[count++] = p->order[level];
+    }
+    int overload = tree->count;
+    for (; count > 0; count--) {
+        mmo_spend(p->meter, 30 * count);
+        if (mmo_instance_fits(p->instance, &p->scales, p->spare, count, cell))
+            break;
+        overload = p->level_of[p->spare[count - 1]];
+        if (p->meter->stopped)
+            break;
+    }
+    return overload;
+}
+
+/* The tree's sizes err low, so a complete path still has to pass the exact test. */
+static bool accept(mmo_packer *p, mmo_packing *packing)
+{
+    mmo_tree *tree = &p->tree;
+    int overload = tree->count;
+    for (int core = 0; core < p->cores; core++) {
+        int level = first_overload(p, core);
+        overload = level < overload ? level : overload;
+    }
+    if (overload < tree->count) {
+        abandon(tree, overload);
+        return false;
+    }
+    memcpy(packing->cells, p->cells, (size_t)p->instance->seat_count * sizeof *p->cells);
+    for (int level = 0; level < tree->count; level++)
+        packing->seat_of[p->order[level]] = (uint8_t)p->seat_of_core[core_at(tree, level)];
+    return true;
+}
+
+mmo_outcome mmo_packer_search(mmo_packer *p, mmo_order order, int64_t budget, mmo_packing *packing)
+{
+    mmo_tree *tree = &p->tree;
+    bound by = make_bound(p->weights, p->cores);
+    mmo_spend(p->meter, 8 * tree->count * p->cores);
+    if (!mmo_packer_find_options(p))
+        return MMO_REFUTED;
+    mmo_packer_order(p, order);
+    build_levels(p, &by);
+    enforce(p, &by);
+    int64_t end = p->meter->work + budget;
+    int slice = 16 * p->cores * p->cores + tree->count;
+    int feasible = 0; /* the path is known to fit fractionally down to this depth */
+    while (tree->depth >= 0) {
+        if (p->meter->work >= end || p->meter->stopped)
+            return MMO_OPEN;
+        tree->shallowest = tree->depth;
+        int nodes = slice - p->instance->kernels->descend(tree, slice);
+        p->meter->nodes += (uint64_t)nodes;
+        mmo_spend(p->meter, WORK_PER_NODE * nodes);
+        if (tree->depth == tree->count && accept(p, packing))
+            return MMO_FOUND;
+        /* The node that the search has not left for a whole slice is worth a linear program. */
+        int stuck = tree->shallowest < tree->depth ? tree->shallowest : tree->depth;
+        feasible = stuck < feasible ? stuck : feasible;
+        while (stuck > feasible && learn(p, stuck))
+            stuck = tree->depth;
+        feasible = stuck;
+    }
+    return MMO_REFUTED;
+}

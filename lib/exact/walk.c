@@ -1,0 +1,167 @@
+#include "exact/walk.h"
+
+#include "core/model.h"
+
+#include <math.h>
+#include <string.h>
+
+/* What the cells of the seats before one leave it. */
+typedef struct {
+    float slack[MMO_LANES];
+    mmo_cell left;
+    int busy; /* seats that are not idle */
+} prefix;
+
+static mmo_cell above_all(void)
+{
+    return (mmo_cell){MMO_MAX_PARTITIONS + 1, 0};
+}
+
+mmo_walk mmo_walk_start(mmo_cell total)
+{
+    return (mmo_walk){.total = total, .cells = {above_all()}};
+}
+
+static prefix empty_prefix(const mmo_cuts *cuts, mmo_cell total)
+{
+    prefix start = {.left = total};
+    memcpy(start.slack, cuts->debts, sizeof start.slack);
+    return start;
+}
+
+static void extend(const mmo_cuts *cuts, const prefix *from, int seat, mmo_cell cell, prefix *to)
+{
+    const float *gain = mmo_cuts_gain(cuts, seat, cell);
+    for (int lane = 0; lane < MMO_LANES; lane++)
+        to->slack[lane] = from->slack[lane] + gain[lane];
+    to->left = mmo_cell_minus(from->left, cell);
+    to->busy = from->busy + (cell.bandwidth > 0);
+}
+
+/* How many of the `count` cells from `cell` downwards in cache die before one survives. */
+static int skip_dead(mmo_cuts *cuts, const prefix *before, int seat, mmo_cell cell, int count)
+{
+    const float *rests = mmo_cuts_rest(cuts, seat, mmo_cell_minus(before->left, cell));
+    int dead = cuts->instance->kernels->first_survivor(
+        before->slack, mmo_cuts_gain(cuts, seat, cell), rests, count, &cuts->killers);
+    cuts->meter->work += 10 + 2 * dead;
+    return dead;
+}
+
+static bool may_idle(mmo_cuts *cuts, const prefix *before, int seat)
+{
+    const mmo_instance *in = cuts->instance;
+    return before->busy + in->seat_count - seat - 1 >= in->fewest_seats &&
+           !skip_dead(cuts, before, seat, (mmo_cell){0, 0}, 1);
+}
+
+/* If all later seats are of this one's kind, none of them may take more bandwidth than it does. */
+static int least_bandwidth(const mmo_instance *in, const prefix *before, int seat)
+{
+    if (in->seats[seat].kind != in->kind_count - 1)
+        return 0;
+    int seats = in->seat_count - seat;
+    return (before->left.bandwidth + seats - 1) / seats;
+}
+
+/* Lowers `*cell` to the next one that survives. */
+static bool next_cell(mmo_cuts *cuts, const prefix *before, int seat, mmo_cell *cell)
+{
+    const mmo_instance *in = cuts->instance;
+    if (!cell->bandwidth)
+        return false;
+    mmo_cell left = before->left;
+    mmo_cell next = {cell->bandwidth, cell->cache - 1};
+    if (next.bandwidth > left.bandwidth)
+        next = left;
+    int least = least_bandwidth(in, before, seat);
+    bool may_work = before->busy < in->item_count;
+    for (; may_work && next.bandwidth >= least && next.bandwidth > 0; next.bandwidth--) {
+        next.cache = next.cache < left.cache ? next.cache : left.cache;
+        /* Whoever takes the last of the bandwidth takes the last of the cache. */
+        int count =
+            next.bandwidth < left.bandwidth ? next.cache : left.cache && next.cache == left.cache;
+        int dead = count > 0 ? skip_dead(cuts, before, seat, next, count) : 0;
+        if (dead < count) {
+            *cell = (mmo_cell){next.bandwidth, next.cache - dead};
+            return true;
+        }
+        next.cache = left.cache;
+    }
+    *cell = (mmo_cell){0, 0};
+    return least == 0 && may_idle(cuts, before, seat);
+}
+
+/* The cell just above the largest that `seat` may take. */
+static mmo_cell first_cursor(const mmo_instance *in, const mmo_cell *cells, int seat)
+{
+    if (in->seats[seat].kind != in->seats[seat - 1].kind)
+        return above_all();
+    mmo_cell before = cells[seat - 1];
+    return before.bandwidth ? (mmo_cell){before.bandwidth, before.cache + 1} : (mmo_cell){1, 1};
+}
+
+bool mmo_walk_next(mmo_walk *walk, mmo_cuts *cuts, int64_t end)
+{
+    const mmo_instance *in = cuts->instance;
+    prefix path[MMO_MAX_CORES];
+    path[0] = empty_prefix(cuts, walk->total);
+    /* The cuts may have changed since the last call. */
+    for (int seat = 0; seat < walk->depth; seat++) {
+        if (skip_dead(cuts, &path[seat], seat, walk->cells[seat], 1))
+            walk->depth = seat;
+        else
+            extend(cuts, &path[seat], seat, walk->cells[seat], &path[seat + 1]);
+    }
+    while (walk->depth >= 0 && !mmo_spend(cuts->meter, 10) && cuts->meter->work < end) {
+        int seat = walk->depth;
+        cuts->meter->nodes++;
+        if (!next_cell(cuts, &path[seat], seat, &walk->cells[seat])) {
+            walk->depth--;
+            continue;
+        }
+        if (seat == in->seat_count - 1)
+            return true;
+        extend(cuts, &path[seat], seat, walk->cells[seat], &path[seat + 1]);
+        walk->cells[++walk->depth] = first_cursor(in, walk->cells, seat + 1);
+    }
+    return false;
+}
+
+static float least_margin(const mmo_cuts *cuts, const prefix *before, int seat, mmo_cell cell)
+{
+    const float *gain = mmo_cuts_gain(cuts, seat, cell);
+    const float *rest = mmo_cuts_rest(cuts, seat, mmo_cell_minus(before->left, cell));
+    float least = INFINITY;
+    for (int lane = 0; lane < MMO_LANES; lane++) {
+        float margin = before->slack[lane] + gain[lane] + rest[lane];
+        if (cuts->debts[lane] < 0 && margin < least)
+            least = margin;
+    }
+    return least;
+}
+
+static bool best_cell(mmo_cuts *cuts, const prefix *before, int seat, mmo_cell *best)
+{
+    float most = -1;
+    for (mmo_cell cell = above_all(); next_cell(cuts, before, seat, &cell);) {
+        float margin = least_margin(cuts, before, seat, cell);
+        cuts->meter->work += 20;
+        if (margin > most) {
+            most = margin;
+            *best = cell;
+        }
+    }
+    return most >= 0;
+}
+
+bool mmo_walk_dive(mmo_cuts *cuts, mmo_cell total, mmo_cell *cells)
+{
+    prefix before = empty_prefix(cuts, total);
+    for (int seat = 0; seat < cuts->instance->seat_count; seat++) {
+        if (mmo_spend(cuts->meter, 0) || !best_cell(cuts, &before, seat, &cells[seat]))
+            return false;
+        extend(cuts, &before, seat, cells[seat], &before);
+    }
+    return true;
+}

@@ -1,0 +1,92 @@
+#include "exact/worker.h"
+
+#include <string.h>
+
+enum {
+    MOST_DIVES = 4
+};
+
+void mmo_worker_init(mmo_worker *w, const mmo_instance *in, mmo_meter *meter, mmo_arena *arena)
+{
+    w->instance = in;
+    w->meter = meter;
+    w->board = NULL;
+    mmo_cuts_init(&w->cuts, in, meter, arena);
+    mmo_packer_init(&w->packer, in, meter, arena);
+    w->prices = MMO_NEW(arena, float, in->item_count);
+}
+
+static void add_cut(mmo_worker *w)
+{
+    mmo_cuts_add(&w->cuts, w->prices);
+    if (!w->board || w->meter->stopped)
+        return;
+    mmo_board_apply_cut(w->board, &w->cuts);
+    mmo_board_narrow(w->board, &w->cuts);
+}
+
+void mmo_worker_start(mmo_worker *w)
+{
+    for (int item = 0; item < w->instance->item_count; item++)
+        w->prices[item] = w->instance->items[item].demand;
+    add_cut(w);
+}
+
+static int64_t brief_budget(const mmo_worker *w)
+{
+    return 5000 + 60 * w->instance->item_count * w->packer.cores;
+}
+
+static bool is_cut_off(mmo_worker *w, const mmo_cell *cells)
+{
+    if (!mmo_packer_refutes(&w->packer, cells))
+        return false;
+    mmo_packer_prices(&w->packer, w->prices);
+    add_cut(w);
+    return true;
+}
+
+static bool is_wanted(const mmo_worker *w, mmo_cell total)
+{
+    return !w->meter->stopped && (!w->board || mmo_board_is_open(w->board, total));
+}
+
+bool mmo_worker_probe(mmo_worker *w, mmo_cell total, int64_t budget)
+{
+    int64_t end = w->meter->work + budget;
+    mmo_cell cells[MMO_MAX_CORES];
+    for (int dive = 0; dive < MOST_DIVES && w->meter->work < end; dive++) {
+        if (!is_wanted(w, total) || !mmo_walk_dive(&w->cuts, total, cells))
+            break;
+        if (is_cut_off(w, cells))
+            continue;
+        mmo_outcome outcome = mmo_packer_search(&w->packer, 0, brief_budget(w), w->packing);
+        if (outcome == MMO_OPEN)
+            outcome = mmo_packer_anneal(&w->packer, 4 * brief_budget(w), w->packing);
+        return outcome == MMO_FOUND;
+    }
+    return false;
+}
+
+static void remember(mmo_worker *w, const mmo_walk *walk)
+{
+    mmo_hard_split *split = mmo_list_at(&w->hard, w->hard.count++);
+    *split = (mmo_hard_split){walk->total, w->packer.ratio, brief_budget(w), 0, false};
+    memcpy(split->cells, walk->cells, (size_t)w->instance->seat_count * sizeof *walk->cells);
+}
+
+mmo_outcome mmo_worker_walk(mmo_worker *w, mmo_walk *walk, int64_t budget)
+{
+    int64_t end = w->meter->work + budget;
+    while (w->hard.count < w->hard.room && is_wanted(w, walk->total) &&
+           mmo_walk_next(walk, &w->cuts, end)) {
+        if (is_cut_off(w, walk->cells))
+            continue;
+        mmo_outcome outcome = mmo_packer_search(&w->packer, 0, brief_budget(w), w->packing);
+        if (outcome == MMO_FOUND)
+            return MMO_FOUND;
+        if (outcome == MMO_OPEN)
+            remember(w, walk);
+    }
+    return walk->depth < 0 ? MMO_REFUTED : MMO_OPEN;
+}
