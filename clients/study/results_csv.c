@@ -172,7 +172,8 @@ static column find_columns(reader *r)
             if (strcmp(heading.key, wanted.key) == 0 && heading.unit == wanted.unit)
                 r->position[c] = i;
         }
-        if (r->position[c] < 0)
+        bool derived = c >= POINTS && c < FRONT;
+        if (r->position[c] < 0 && !derived)
             return c;
     }
     return COLUMNS;
