@@ -256,7 +256,7 @@ mmo_code mmo_response_status(const mmo_response *response, mmo_error *error)
         return MMO_OK;
     const char *detail = json_string_value(json_object_get(response->json, "detail"));
     mmo_code code = MMO_INVALID;
-    if (status == 408 || status == 429 || status / 100 == 5)
+    if (status == 408 || status == 429 || (status / 100 == 5 && status != 501))
         code = MMO_UNAVAILABLE;
     else if (status == 401 || status == 403 || status / 100 != 4 || (!detail && status != 413))
         code = MMO_FAILED;

@@ -60,8 +60,8 @@ mmo_code mmo_client_send(mmo_client *client, const mmo_call *call, mmo_response 
 void mmo_response_clear(mmo_response *response);
 
 /* MMO_OK for a 2xx status. Otherwise the message is the problem's `detail` and the status, and the
- * code is MMO_UNAVAILABLE for 408, 429 and 5xx, which may pass; MMO_FAILED for 401, 403 and what
- * mmod would never send; and MMO_INVALID for other refusals of the request itself. */
+ * code is MMO_UNAVAILABLE for 408, 429 and 5xx but 501, which may pass; MMO_FAILED for 401, 403,
+ * 501 and what mmod would never send; and MMO_INVALID for other refusals of the request itself. */
 mmo_code mmo_response_status(const mmo_response *response, mmo_error *error);
 
 /* mmo_client_send, then mmo_response_status. */

@@ -54,8 +54,7 @@ static int get(ctl_session *session)
     if (session->json) {
         ctl_print_reply(session);
     } else {
-        json_dumpf(session->response.json, stdout,
-                   JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(15));
+        json_dumpf(session->response.json, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
         putchar('\n');
     }
     return CTL_OK;

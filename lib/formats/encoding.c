@@ -47,6 +47,15 @@ void mmo_buffer_utf8(mmo_buffer *buffer, uint32_t character)
     mmo_buffer_append(buffer, bytes, mmo_utf8_encode(character, bytes));
 }
 
+/* The bytes of the UTF-8 character at `bytes`; 0 if there is none. */
+static size_t utf8_width(const char *bytes, size_t length)
+{
+    char window[5] = {0};
+    memcpy(window, bytes, length < 4 ? length : 4);
+    const char *end = window;
+    return mmo_utf8_next(&end) < 0 ? 0 : (size_t)(end - window);
+}
+
 static bool is_utf8(const char *bytes, size_t length)
 {
     size_t i = 0;
@@ -58,12 +67,10 @@ static bool is_utf8(const char *bytes, size_t length)
             i += sizeof word;
             continue;
         }
-        char window[5] = {0};
-        memcpy(window, bytes + i, length - i < 4 ? length - i : 4);
-        const char *end = window;
-        if (mmo_utf8_next(&end) < 0)
+        size_t width = utf8_width(bytes + i, length - i);
+        if (width == 0)
             return false;
-        i += (size_t)(end - window);
+        i += width;
     }
     return true;
 }
@@ -115,6 +122,8 @@ static mmo_code decode_wide(const char *bytes, size_t length, encoding form, mmo
                     line, 8 * form.width);
 }
 
+/* What is valid UTF-8 stays so: a file may have been edited under both encodings, and real
+ * Windows-1252 text hardly ever forms such a sequence. */
 static void decode_windows_1252(const char *bytes, size_t length, mmo_buffer *text)
 {
     /* It differs from Latin-1 only from 0x80 to 0x9f. */
@@ -122,9 +131,14 @@ static void decode_windows_1252(const char *bytes, size_t length, mmo_buffer *te
         0x20ac, 0xfffd, 0x201a, 0x0192, 0x201e, 0x2026, 0x2020, 0x2021, 0x02c6, 0x2030, 0x0160,
         0x2039, 0x0152, 0xfffd, 0x017d, 0xfffd, 0xfffd, 0x2018, 0x2019, 0x201c, 0x201d, 0x2022,
         0x2013, 0x2014, 0x02dc, 0x2122, 0x0161, 0x203a, 0x0153, 0xfffd, 0x017e, 0x0178};
-    for (size_t i = 0; i < length; i++) {
+    for (size_t i = 0; i < length;) {
         unsigned char byte = (unsigned char)bytes[i];
-        mmo_buffer_utf8(text, byte >= 0x80 && byte < 0xa0 ? specials[byte - 0x80] : byte);
+        size_t width = utf8_width(bytes + i, length - i);
+        if (width > 0)
+            mmo_buffer_append(text, bytes + i, width);
+        else
+            mmo_buffer_utf8(text, byte >= 0x80 && byte < 0xa0 ? specials[byte - 0x80] : byte);
+        i += width > 0 ? width : 1;
     }
 }
 
@@ -199,9 +213,11 @@ bool mmo_text_looks_like_json(const char *bytes, size_t length)
         return false;
     encoding form = detect(bytes, length);
     bool in_array = false;
+    bool in_remark = false; /* which JSON forbids, but the JSON parser can then say so */
     for (size_t i = utf8_marks_length(bytes, length); i + form.width <= length; i += form.width) {
         uint32_t unit = unit_at(bytes + i, form);
-        if (unit <= ' ' || unit == BYTE_ORDER_MARK)
+        in_remark = in_remark ? unit != '\n' : unit == '/' || unit == '`';
+        if (in_remark || unit <= ' ' || unit == BYTE_ORDER_MARK)
             continue;
         /* "[draft] xz" is the title of a table. */
         if (in_array)

@@ -44,6 +44,7 @@ static const char *diagnose(const char *at)
         {"//", "JSON has no comments"},
         {"/*", "JSON has no comments"},
         {"#", "JSON has no comments"},
+        {"```", "this is a Markdown fence, not JSON"},
         {"'", "JSON strings take straight double quotes"},
         {"\u201c", "JSON strings take straight double quotes"},
         {"\u00a0", "this is a no-break space"},

@@ -38,6 +38,8 @@ static mmo_code read_cell(const mmo_json *item, mmo_cell cell, mmo_samples *samp
     mmo_decimal value = {0};
     if (!is_string || !samples->timed)
         MMO_TRY(mmo_json_decimal(item, &value, error));
+    if (!is_string && samples->timed && samples->unit == MMO_UNIT_NONE)
+        return mmo_json_fail(item, error, "has no unit; add the member \"unit\": ns, us, ms or s");
     mmo_code code =
         samples->timed ? mmo_time_parse(item->text, samples->unit, &value, error) : MMO_OK;
     if (code == MMO_OK)

@@ -60,9 +60,12 @@ static bool starts_matrix(const mmo_table *table, const mmo_row *row)
     if (row->count < 2 || next == table->rows + table->row_count ||
         isdigit((unsigned char)row->cells[0][0]))
         return false;
+    size_t labels = 0;
     for (size_t i = 1; i < row->count; i++)
-        if (!is_label(table, row->cells[i]))
-            return false;
+        labels += is_label(table, row->cells[i]);
+    /* A corner such as b\k makes it a matrix even so, for a message about the bad label. */
+    if (labels + 1 < row->count)
+        return labels > 1 && named_axis(row->cells[0]) != MMO_AXIS_UNKNOWN;
     return row->count > 2 || is_label(table, next->cells[0]) || is_axis_name(table, next);
 }
 

@@ -127,8 +127,8 @@ static mmo_code fail_no_header(const mmo_table *table, const columns *nearest, m
                            : "");
 }
 
-static mmo_code choose_value_column(const columns *found, mmo_samples *samples, long *column,
-                                    mmo_error *error)
+static mmo_code choose_value_column(const mmo_table *table, const columns *found,
+                                    mmo_samples *samples, long *column, mmo_error *error)
 {
     const mmo_row *header = found->header;
     if (found->time >= 0 && found->slowdown >= 0)
@@ -138,7 +138,7 @@ static mmo_code choose_value_column(const columns *found, mmo_samples *samples, 
                         mmo_excerpt_of(header->cells[found->slowdown]).text);
     samples->timed = found->time >= 0;
     *column = samples->timed ? found->time : found->slowdown;
-    return mmo_samples_set_unit(samples, mmo_heading_of(header->cells[*column]).unit, error);
+    return mmo_samples_set_unit(samples, mmo_table_unit(table, header, *column), error);
 }
 
 static mmo_code read_row(const mmo_table *table, const mmo_row *row, const columns *found,
@@ -158,15 +158,15 @@ static mmo_code read_rows(mmo_table *table, const columns *found, mmo_samples *s
     const mmo_row *header = found->header;
     const mmo_row *end = table->rows + table->row_count;
     long value_column = -1;
-    mmo_code code = choose_value_column(found, samples, &value_column, error);
+    mmo_code code = choose_value_column(table, found, samples, &value_column, error);
     if (code != MMO_OK)
         return mmo_fail_at(error, code, "line %zu", header->line);
-    if (header + 1 == end)
+    if (mmo_table_body(table, header) == end)
         return mmo_fail(error, MMO_INVALID, "line %zu: no rows follow the header", header->line);
     mmo_table_infer_mark(table, (long[]){found->axes[0], found->axes[1], value_column}, 3);
     /* In a first column that is not ours, "#3" may be a run's number. */
     bool first_is_ours = found->axes[0] == 0 || found->axes[1] == 0 || value_column == 0;
-    for (const mmo_row *row = header + 1; row < end; row++) {
+    for (const mmo_row *row = mmo_table_body(table, header); row < end; row++) {
         if (mmo_row_is_comment(row, first_is_ours) || mmo_row_equal(row, header))
             continue;
         MMO_TRY(mmo_row_check_width(table, header, row, error));

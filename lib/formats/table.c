@@ -231,6 +231,8 @@ bool mmo_row_is_comment(const mmo_row *row, bool any_width)
     /* "#N/A" and "#DIV/0!" are a spreadsheet's failed formulas. */
     bool failed_formula = row->count > 1 && first[0] && isupper((unsigned char)first[1]) &&
                           !strpbrk(first, "abcdefghijklmnopqrstuvwxyz ");
+    if (row->count == 1 && strncmp(first, "```", 3) == 0)
+        return true;
     return first[0] == '#' && !failed_formula && (any_width || row->count == 1);
 }
 

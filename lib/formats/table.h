@@ -52,11 +52,18 @@ const char *mmo_next_word(const char *text, char word[MMO_WORD_SIZE]);
 mmo_code mmo_table_column(const mmo_row *header, const char *const *keys, long *column,
                           mmo_error *error);
 
+/* The first row of data, which may be the table's end: a row of units under the header is not. */
+const mmo_row *mmo_table_body(const mmo_table *table, const mmo_row *header);
+
+/* A column's unit, from its heading or else from such a row. */
+mmo_unit mmo_table_unit(const mmo_table *table, const mmo_row *header, long column);
+
 /* Sets `decimal_mark` again from these columns alone, so that others cannot mislead. NULL means
  * all columns. */
 void mmo_table_infer_mark(mmo_table *table, const long *columns, size_t count);
 
-/* Whether a row starts with '#' and either has one cell or, given `any_width`, any number. */
+/* Whether a row starts with '#' and either has one cell or, given `any_width`, any number. The
+ * fence around a table that was pasted from Markdown counts too. */
 bool mmo_row_is_comment(const mmo_row *row, bool any_width);
 
 /* Whether two rows have the same cells, as a header repeated in joined files does. */

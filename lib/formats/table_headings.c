@@ -80,3 +80,23 @@ mmo_code mmo_table_column(const mmo_row *header, const char *const *keys, long *
                     header->line, mmo_excerpt_of(header->cells[*column]).text,
                     mmo_excerpt_of(header->cells[twin]).text, keys[0]);
 }
+
+const mmo_row *mmo_table_body(const mmo_table *table, const mmo_row *header)
+{
+    const mmo_row *next = header + 1;
+    bool has_unit = false;
+    for (size_t i = 0; next < table->rows + table->row_count && i < next->count; i++) {
+        if (strpbrk(next->cells[i], "0123456789"))
+            return next;
+        mmo_heading heading = mmo_heading_of(next->cells[i]);
+        has_unit |= heading.unit != MMO_UNIT_NONE && heading.key[0] == '\0';
+    }
+    return next + has_unit;
+}
+
+mmo_unit mmo_table_unit(const mmo_table *table, const mmo_row *header, long column)
+{
+    mmo_unit unit = mmo_heading_of(mmo_row_cell(header, column)).unit;
+    const mmo_row *last_of_header = mmo_table_body(table, header) - 1;
+    return unit != MMO_UNIT_NONE ? unit : mmo_heading_of(mmo_row_cell(last_of_header, column)).unit;
+}

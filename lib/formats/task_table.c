@@ -17,6 +17,7 @@ typedef struct {
     mmo_task_columns columns;
     mmo_unit units[MMO_FIELD_COUNT];
     bool unit_assumed;
+    bool percentages; /* the header says so of the utilizations */
     const mmo_row *row;
     mmo_buffer *out;
 } reader;
@@ -24,11 +25,6 @@ typedef struct {
 static const char *cell(const reader *r, mmo_task_field field)
 {
     return mmo_row_cell(r->row, r->columns.of[field]);
-}
-
-static const char *heading(const reader *r, mmo_task_field field)
-{
-    return mmo_row_cell(r->columns.header, r->columns.of[field]);
 }
 
 /* Narrower than a profile's missing cell: "inf" or "#N/A" must not fall back on a default. */
@@ -72,8 +68,7 @@ static mmo_code read_share(const reader *r, mmo_decimal *share, mmo_error *error
     if ((*suffix && strcmp(suffix, "%") != 0) || share->negative || share->digits == 0)
         return mmo_fail(error, MMO_INVALID, "\"%s\" is not a share above 0, such as 0.25 or 25%%",
                         mmo_excerpt_of(text).text);
-    const char *title = heading(r, MMO_FIELD_UTILIZATION);
-    share->exponent -= *suffix || strchr(title, '%') || strcasestr(title, "percent") ? 2 : 0;
+    share->exponent -= *suffix || r->percentages ? 2 : 0;
     return MMO_OK;
 }
 
@@ -151,10 +146,21 @@ static mmo_code put_cores(const reader *r, mmo_error *error)
     return MMO_OK;
 }
 
+/* Sums under the columns would pass for one more task. */
+static bool is_totals_row(const reader *r)
+{
+    static const char *const words[] = {"total", "totals", "grandtotal", "sum", NULL};
+    return r->row == r->table->rows + r->table->row_count - 1 && !is_given(r, MMO_FIELD_PROFILE) &&
+           mmo_name_index(words, mmo_heading_of(cell(r, MMO_FIELD_NAME)).key) >= 0;
+}
+
 static mmo_code put_task(const reader *r, mmo_error *error)
 {
     if (*cell(r, MMO_FIELD_NAME) == '\0')
         return mmo_fail(error, MMO_INVALID, "the task has no name");
+    if (is_totals_row(r))
+        return mmo_fail(error, MMO_INVALID,
+                        "this looks like a row of totals; remove it, or rename it if it is a task");
     mmo_put_object(r->out, NULL);
     mmo_put_string(r->out, "name", cell(r, MMO_FIELD_NAME));
     if (is_given(r, MMO_FIELD_PROFILE))
@@ -195,7 +201,7 @@ static mmo_code choose_units(reader *r, const char *given, mmo_warnings *warning
         MMO_TRY(mmo_unit_parse(given, &fallback, error));
     r->unit_assumed = !given && r->columns.of[MMO_FIELD_PERIOD] >= 0;
     for (int field = MMO_FIELD_PERIOD; field <= MMO_FIELD_DEADLINE; field++) {
-        r->units[field] = mmo_heading_of(heading(r, field)).unit;
+        r->units[field] = mmo_table_unit(r->table, r->columns.header, r->columns.of[field]);
         r->unit_assumed = r->unit_assumed && !states_a_unit(r, field);
     }
     for (int field = MMO_FIELD_PERIOD; field <= MMO_FIELD_DEADLINE; field++)
@@ -206,11 +212,21 @@ static mmo_code choose_units(reader *r, const char *given, mmo_warnings *warning
     return mmo_memory_status(noted, error);
 }
 
+static bool has_percentages(const reader *r)
+{
+    const mmo_row *body = mmo_table_body(r->table, r->columns.header);
+    for (const mmo_row *row = r->columns.header; row < body; row++)
+        if (strchr(mmo_row_cell(row, r->columns.of[MMO_FIELD_UTILIZATION]), '%'))
+            return true;
+    return false;
+}
+
 static mmo_code put_tasks(reader *r, mmo_task_table *tasks, mmo_error *error)
 {
     const mmo_row *header = r->columns.header;
     mmo_put_array(r->out, NULL);
-    for (r->row = header + 1; r->row < r->table->rows + r->table->row_count; r->row++) {
+    for (r->row = mmo_table_body(r->table, header); r->row < r->table->rows + r->table->row_count;
+         r->row++) {
         if (!is_task_row(r, r->row))
             continue;
         if (tasks->count == MMO_MAX_TASKS)
@@ -236,6 +252,7 @@ static mmo_code read_table(mmo_table *table, const mmo_task_table_hints *hints,
     MMO_TRY(mmo_task_columns_find(table, hints, &r.columns, error));
     mmo_table_infer_mark(table, r.columns.of + MMO_FIELD_PERIOD,
                          MMO_FIELD_COUNT - MMO_FIELD_PERIOD);
+    r.percentages = has_percentages(&r);
     MMO_TRY(choose_units(&r, hints->unit, &tasks->warnings, error));
     if (r.columns.of[MMO_FIELD_PROFILE] < 0 &&
         !mmo_warn(&tasks->warnings, "there is no profile column, so no task ever slows down"))
