@@ -1,6 +1,7 @@
 /* Fronts and verdicts. */
 #include "mmoctl/display.h"
 
+#include <math.h>
 #include <string.h>
 
 static void format_load(mmo_buffer *cell, const json_t *value)
@@ -93,8 +94,11 @@ static void print_front(const json_t *front, size_t chosen)
     }
 }
 
-static void print_lower_bound(const json_t *result)
+static void print_bounds(const json_t *result)
 {
+    if (!ctl_flag(result, "optimal") && ctl_real(result, "headroom_bound") > 0)
+        printf("\nNo allocation has more headroom than %.3f.\n",
+               ceil(1000 * ctl_real(result, "headroom_bound")) / 1000);
     const json_t *bound = json_object_get(result, "lower_bound");
     if (ctl_flag(result, "optimal") || json_array_size(bound) == 0)
         return;
@@ -130,7 +134,7 @@ void ctl_print_result(const json_t *result, size_t chosen)
     print_repair(result);
     print_reason(json_object_get(result, "reason"));
     print_front(json_object_get(result, "front"), chosen);
-    print_lower_bound(result);
+    print_bounds(result);
     print_origins(result);
     ctl_note_each(result, "warnings", "warning");
 }

@@ -108,6 +108,7 @@ static void put_stats(mmo_buffer *out, const mmo_stats *stats)
 {
     mmo_put_object(out, "stats");
     mmo_put_decimal(out, "solve_ms", (uint64_t)(stats->solve_ms * 1e6), 6);
+    mmo_put_decimal(out, "explain_ms", (uint64_t)(stats->explain_ms * 1e6), 6);
     mmo_put_bool(out, "timed_out", stats->timed_out);
     mmo_put_bool(out, "cancelled", stats->cancelled);
     mmo_put_uint(out, "steps", stats->steps);
@@ -127,6 +128,8 @@ void mmo_put_result_members(mmo_buffer *out, const mmo_request *request, const m
     mmo_end_array(out);
     if (result->has_lower_bound)
         put_lower_bound(out, result);
+    if (result->headroom_bound > 0)
+        mmo_put_real(out, "headroom_bound", result->headroom_bound);
     if (result->reason.kind != MMO_REASON_NONE)
         put_reason(out, mmo_problem_spec(request->problem), &result->reason);
     if (request->previous) {

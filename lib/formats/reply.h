@@ -6,9 +6,9 @@
 #include "formats/request.h"
 #include "formats/writer.h"
 
-/* status, optimal, solver, profiles, warnings, front and stats (solve_ms, timed_out, cancelled,
- * steps, peak_bytes); and where they apply lower_bound, reason, kept, moves and fewest_moves.
- * A result in progress will do. */
+/* status, optimal, solver, profiles, warnings, front and stats (solve_ms, explain_ms, timed_out,
+ * cancelled, steps, peak_bytes); and where they apply lower_bound, headroom_bound, reason, kept,
+ * moves and fewest_moves. A result in progress will do. */
 void mmo_put_result_members(mmo_buffer *out, const mmo_request *request, const mmo_result *result);
 
 /* schedulable, headroom, bandwidth, cache, max_utilization, cores, violations, profiles and

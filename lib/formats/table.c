@@ -67,6 +67,11 @@ static const char *next_cell(splitter *s)
 {
     char *cell = s->store;
     skip_padding(s);
+    /* In "# b k time", as numpy and gnuplot write it, the '#' is not a column. */
+    if (s->separator == ' ' && *s->at == '#') {
+        *s->store++ = *s->at++;
+        skip_padding(s);
+    }
     if (*s->at == '"' && !copy_quoted(s))
         return NULL;
     while (!at_separator(s) && !ends_line(*s->at))
@@ -247,9 +252,13 @@ bool mmo_row_equal(const mmo_row *a, const mmo_row *b)
 mmo_code mmo_row_check_width(const mmo_table *table, const mmo_row *header, const mmo_row *row,
                              mmo_error *error)
 {
-    if (row->count <= header->count)
+    /* Between spaces an empty cell leaves no trace, so a short row may have slipped sideways. */
+    bool spaces = table->separator == ' ';
+    if (row->count == header->count || (row->count < header->count && !spaces))
         return MMO_OK;
+    const char *advice = table->separator == ',' ? "; a cell that holds a comma needs quotes"
+                         : spaces                ? "; between spaces, write - for an empty cell"
+                                                 : "";
     return mmo_fail(error, MMO_INVALID, "line %zu: %zu cells, but the header on line %zu has %zu%s",
-                    row->line, row->count, header->line, header->count,
-                    table->separator == ',' ? "; a cell that holds a comma needs quotes" : "");
+                    row->line, row->count, header->line, header->count, advice);
 }

@@ -69,7 +69,8 @@ bool mmo_row_is_comment(const mmo_row *row, bool any_width);
 /* Whether two rows have the same cells, as a header repeated in joined files does. */
 bool mmo_row_equal(const mmo_row *a, const mmo_row *b);
 
-/* MMO_INVALID, naming the line, for a row with a cell past the header's last. */
+/* MMO_INVALID, naming the line, for a row with a cell past the header's last, or with too few
+ * where spaces separate them. */
 mmo_code mmo_row_check_width(const mmo_table *table, const mmo_row *header, const mmo_row *row,
                              mmo_error *error);
 

@@ -88,7 +88,9 @@ static mmo_code put_timing(const reader *r, mmo_error *error)
     uint64_t deadline = 0;
     uint64_t wcet = 0;
     MMO_TRY(put_time(r, MMO_FIELD_PERIOD, &period, error));
-    MMO_TRY(put_time(r, MMO_FIELD_DEADLINE, &deadline, error));
+    if (is_given(r, MMO_FIELD_DEADLINE))
+        MMO_TRY(
+            blame(MMO_FIELD_DEADLINE, read_time(r, MMO_FIELD_DEADLINE, &deadline, error), error));
     MMO_TRY(put_time(r, MMO_FIELD_WCET, &wcet, error));
     bool by_share = wcet == 0 && is_given(r, MMO_FIELD_UTILIZATION);
     if (period == 0 && !by_share)

@@ -120,11 +120,11 @@ static void reals_are_short_and_read_back(void **state)
     expect_text(&out,
                 (example){"reals",
                           "0.1,0.95,1,1.0000000000000002,0.9999999999999999,0,1234.5,0.0001,null"});
-    mmo_random random = {1};
+    uint64_t seed = 1;
     for (int exponent = -20; exponent <= 55; exponent++) {
         expect_real_reads_back(ldexp(1, exponent));
         for (int i = 0; i < 500; i++)
-            expect_real_reads_back(ldexp((double)(mmo_random_next(&random) >> 11), exponent - 53));
+            expect_real_reads_back(ldexp((double)(mmo_random(&seed) >> 11), exponent - 53));
     }
 }
 

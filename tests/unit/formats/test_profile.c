@@ -97,10 +97,10 @@ static void slowdowns_are_exact_or_rounded_up(void **state)
 static void times_between_nanoseconds_never_round_to_the_unsafe_side(void **state)
 {
     (void)state;
-    mmo_random random = {2};
+    uint64_t seed = 2;
     for (int i = 0; i < 3000; i++) {
-        uint64_t slow = 1000 + (mmo_random_next(&random) >> (24 + i % 39));
-        uint64_t full = 1000 + (mmo_random_next(&random) >> (24 + i % 37));
+        uint64_t slow = 1000 + (mmo_random(&seed) >> (24 + i % 39));
+        uint64_t full = 1000 + (mmo_random(&seed) >> (24 + i % 37));
         mmo_buffer text = {0};
         mmo_buffer_printf(&text, "b,k,time_ns\n1,1,%llue-3\n1,2,%llue-3\n",
                           (unsigned long long)slow, (unsigned long long)full);
@@ -180,6 +180,7 @@ static void wrong_files_name_the_line_or_field(void **state)
         {HEADER "2,2,1,5\n", "line 2: 4 cells, but the header on line 1 has 3"},
         {HEADER "2,2,1\n#REF!,1,2\n", "line 3: bandwidth"},
         {HEADER, "no rows follow"},
+        {"run id b k time_ms\n7 1 1 2\n7 2 2 1\n", "line 2: 4 cells"},
         {"bandwidth,cache,time_ms1,1,22,2,1", "--data-binary"},
         {"b,k,time\n2,2,1\n", "line 2: the time \"1\" has no unit"},
         {"b,k,time_ms,time_s\n2,2,1,1\n", "\"time_ms\" and \"time_s\" both give the time"},
