@@ -114,15 +114,17 @@ static size_t score(splitter s)
         size_t width = 0;
         size_t clean = 0;
         do {
+            bool quoted = *s.at == '"';
             const char *cell = next_cell(&s);
             width++;
-            clean += cell && is_clean(cell);
+            clean += cell && ((quoted && s.at[-1] == '"') || is_clean(cell));
         } while (row_continues(&s));
         if (width == 1 || comment)
             continue;
-        bool agrees = width == last_width;
-        if (s.separator != ' ' || (agrees && clean == width))
-            total += agrees ? 8 * clean : clean;
+        if (width == last_width && clean == width)
+            total += 8 * clean;
+        else if (s.separator != ' ')
+            total += 2 * clean > width ? 2 * clean : clean;
         last_width = width;
         rows++;
     }
