@@ -48,12 +48,13 @@ static int by_demand(const void *left, const void *right)
 /* Dropping light tasks first leaves a short list of heavy ones. */
 static void list_suspects(inquiry *q)
 {
-    q->size = q->suspect_count = q->spec->task_count;
-    for (size_t task = 0; task < q->size; task++) {
+    q->size = 0;
+    for (size_t task = 0; task < q->spec->task_count; task++) {
         const mmo_task *own = &q->spec->tasks[task];
-        q->suspects[task] = (suspect){task, (double)own->wcet_ns / (double)own->period_ns};
-        q->included[task] = true;
+        if (q->included[task])
+            q->suspects[q->size++] = (suspect){task, (double)own->wcet_ns / (double)own->period_ns};
     }
+    q->suspect_count = q->size;
     qsort(q->suspects, q->size, sizeof *q->suspects, by_demand);
 }
 
@@ -172,6 +173,14 @@ static void investigate(inquiry *q, mmo_reason *reason)
     if (reason->kind != MMO_REASON_TASK)
         reason->extra_cores = find_extra_cores(q);
     shrink_conflict(q);
+    if (reason->kind == MMO_REASON_RULES) {
+        /* Minimal means that the others then fit, loads included. */
+        size_t size = q->size;
+        q->query.rules_only = false;
+        list_suspects(q);
+        shrink_conflict(q);
+        reason->kind = q->size == size ? MMO_REASON_RULES : MMO_REASON_CONFLICT;
+    }
     reason->minimal = !q->suspect_count;
 }
 
@@ -189,6 +198,8 @@ void mmo_explain(mmo_run *run)
     if (arena->failure || depth == MMO_EXPLAIN_NONE)
         return;
     mmo_reason reason = {0};
+    for (size_t task = 0; task < spec->task_count; task++)
+        q.included[task] = true;
     list_suspects(&q);
     investigate(&q, &reason);
     /* A variation that outgrows the limit only cuts the explanation short. */

@@ -61,6 +61,32 @@ static int homeless_item(const mmo_packer *p)
     return -1;
 }
 
+static uint64_t least_time(const mmo_packer *p, size_t task)
+{
+    uint64_t least = INT64_MAX;
+    for (int core = 0; core < p->cores; core++) {
+        uint64_t time =
+            mmo_execution_ns(p->instance->problem, task, p->cells[p->seat_of_core[core]]);
+        least = time && time < least ? time : least;
+    }
+    return least;
+}
+
+/* Equal weights, applied exactly. Tasks that run alike on all cores and overfill them by a hair
+ * are beyond floating point, and would leave the tree to try every packing. */
+static bool overfills_exactly(const mmo_packer *p)
+{
+    const mmo_instance *in = p->instance;
+    mmo_load mean = {p->scales.terms, 0};
+    for (size_t task = 0; task < in->problem->spec.task_count; task++) {
+        uint64_t period = in->problem->spec.tasks[task].period_ns;
+        if (in->item_of[task] >= 0)
+            p->scales.terms[mean.count++] = (mmo_ratio){least_time(p, task), period * p->cores};
+    }
+    mmo_spend(p->meter, 20 * (int64_t)mean.count * p->cores);
+    return mmo_load_compare(mean, in->query->limit, p->scales.words) >= !in->query->strict;
+}
+
 bool mmo_packer_refutes(mmo_packer *p, const mmo_cell *cells)
 {
     const mmo_instance *in = p->instance;
@@ -79,7 +105,8 @@ bool mmo_packer_refutes(mmo_packer *p, const mmo_cell *cells)
     mmo_columns columns = {p->sizes, p->stride, p->cores, in->item_count};
     mmo_weighing weighing = {in->kernels, p->meter, p->inverse, columns, room, false};
     p->ratio = mmo_best_weights(&weighing, p->weights);
-    return mmo_ratio_refutes(p->ratio, in->item_count);
+    return mmo_ratio_refutes(p->ratio, in->item_count) ||
+           (p->ratio > 1 - 1e-5 && overfills_exactly(p));
 }
 
 void mmo_packer_prices(const mmo_packer *p, float *prices)

@@ -1,0 +1,60 @@
+/* What libmmo's tests share. */
+#ifndef MMO_TEST_TESTING_H
+#define MMO_TEST_TESTING_H
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "core/random.h"
+#include "support/sample.h"
+#include "support/staircase.h"
+
+#include <stdlib.h>
+
+/* For property tests: a failure names the seed that shows it. */
+#define assert_seeded(seed, condition)                                                             \
+    do {                                                                                           \
+        if (!(condition)) {                                                                        \
+            fail_msg("seed %d: %s", (int)(seed), #condition);                                      \
+            abort();                                                                               \
+        }                                                                                          \
+    } while (0)
+
+static inline mmo_result *solve_spec(const mmo_spec *spec, mmo_options options)
+{
+    mmo_problem *problem = problem_of(spec);
+    mmo_result *result = NULL;
+    mmo_error error;
+    if (mmo_solve(problem, &options, &result, &error)) {
+        fail_msg("%s", error.message);
+        abort();
+    }
+    mmo_problem_destroy(problem);
+    return result;
+}
+
+static inline staircase proved_front(const mmo_spec *spec)
+{
+    mmo_result *result = solve_spec(spec, (mmo_options){.explain = MMO_EXPLAIN_NONE});
+    assert_true(result->optimal);
+    staircase front = staircase_of_front(result);
+    mmo_result_destroy(result);
+    return front;
+}
+
+static inline void assert_same_allocations(const mmo_result *a, const mmo_result *b)
+{
+    assert_int_equal(a->front_count, b->front_count);
+    for (size_t i = 0; i < a->front_count && i < b->front_count; i++) {
+        assert_memory_equal(a->front[i]->core_of, b->front[i]->core_of,
+                            a->front[i]->task_count * sizeof(int));
+        assert_memory_equal(a->front[i]->cores, b->front[i]->cores,
+                            (size_t)a->front[i]->core_count * sizeof(mmo_core));
+    }
+}
+
+#endif
