@@ -1,5 +1,7 @@
 #include "exact/packer.h"
 
+#include "core/model.h"
+
 #include <math.h>
 
 void mmo_packer_init(mmo_packer *p, const mmo_instance *in, mmo_meter *meter, mmo_arena *arena)
