@@ -57,8 +57,11 @@ static void stop(supervisor *self)
     enter(self, STAGE_STOPPED, 0);
     http_server_stop(self->api->server);
     api_close(self->api);
-    for (size_t i = 0; i < sizeof self->signals / sizeof *self->signals; i++)
+    for (size_t i = 0; i < sizeof self->signals / sizeof *self->signals; i++) {
+        int number = self->signals[i].signum;
         uv_close((uv_handle_t *)&self->signals[i], NULL);
+        signal(number, SIG_IGN); /* the store has yet to be closed */
+    }
     uv_close((uv_handle_t *)&self->stage_timer, NULL);
     uv_close((uv_handle_t *)&self->watchdog, NULL);
 }

@@ -36,7 +36,7 @@ typedef struct transfer {
     size_t capacity;
     size_t received; /* counts what was discarded too */
     size_t reserved; /* of the server's bytes in flight */
-    bool suspended, handled;
+    bool handled, was_deferred, suspended;
     void (*on_hangup)(http_exchange *exchange);
 } transfer;
 

@@ -77,12 +77,14 @@ static void make_room(transfer *current, uint64_t size)
     set_in_flight(current, capacity);
 }
 
-/* A write has happened by now and must be acknowledged; any other large reply can be asked for
- * again, once slow readers have let go of theirs. */
+/* A large reply can be asked for again once slow readers have let go of theirs. But a write has
+ * happened and must be acknowledged, and what was answered on the spot is shared or is the metrics
+ * that show the trouble. */
 static bool must_hold_back(const transfer *current)
 {
     const http_exchange *exchange = &current->exchange;
-    return exchange->reply.body && exchange->reply.body->size > SMALL_BODY &&
+    return current->was_deferred && exchange->reply.body &&
+           exchange->reply.body->size > SMALL_BODY &&
            others_in_flight(current) > limit_of(current, LIMIT_IN_FLIGHT) &&
            strcmp(exchange->method, "PUT") != 0;
 }
@@ -211,6 +213,7 @@ void http_defer(http_exchange *exchange, void (*on_hangup)(http_exchange *exchan
 {
     transfer *current = OWNER_OF(exchange, transfer, exchange);
     current->on_hangup = on_hangup;
+    current->was_deferred = true;
     server_of(current)->load.deferred += current->connection->phase != PHASE_WORKING;
     connection_enter(current->connection, PHASE_WORKING);
 }

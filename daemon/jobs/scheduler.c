@@ -77,6 +77,12 @@ static void give_up_thread(job *work)
     work->running = false;
 }
 
+static void promote(job *work, tier level)
+{
+    give_up_thread(work);
+    take_thread(work, level);
+}
+
 static void finish(job *work, job_ending ending)
 {
     leave_queue(work);
@@ -134,10 +140,8 @@ static void review_trial(job *work)
     if (work->stop || !has_outlasted(work, TIER_FIRST_TRIAL))
         return;
     for (tier level = TIER_WORKER; level > work->tier; level--)
-        if (has_free_thread(work->scheduler, level)) {
-            give_up_thread(work);
-            take_thread(work, level);
-        }
+        if (has_free_thread(work->scheduler, level))
+            promote(work, level);
     if (work->tier == TIER_WORKER)
         return;
     work->refused = !join_queue(work);
@@ -162,19 +166,6 @@ static void review_trials(uv_timer_t *timer)
     dispatch(self);
 }
 
-/* The job that has come furthest, of those that may run at `level`. */
-static job *take_waiting(scheduler *self, tier level)
-{
-    for (int from = (int)level; from >= 0; from--) {
-        job *work = TAILQ_FIRST(&self->tiers[from].waiting);
-        if (work) {
-            TAILQ_REMOVE(&self->tiers[from].waiting, work, link);
-            return work;
-        }
-    }
-    return NULL;
-}
-
 static void start(job *work, tier level)
 {
     scheduler *self = work->scheduler;
@@ -186,13 +177,38 @@ static void start(job *work, tier level)
         uv_timer_start(&self->trial_timer, review_trials, TRIAL_CHECK_MS, TRIAL_CHECK_MS);
 }
 
+static job *first_queued_on_trial(scheduler *self, tier trial)
+{
+    job *work = TAILQ_FIRST(&self->tiers[trial].running);
+    while (work && (!work->queued || work->stop))
+        work = TAILQ_NEXT(work, link);
+    return work;
+}
+
+/* Gives a free thread to the job that has come furthest, which keeps them in order of arrival. */
+static bool fill_thread(scheduler *self, tier level)
+{
+    for (int from = (int)level; from >= 0; from--) {
+        job *work = from < (int)level ? first_queued_on_trial(self, from) : NULL;
+        if (work) {
+            promote(work, level);
+            return true;
+        }
+        if ((work = TAILQ_FIRST(&self->tiers[from].waiting))) {
+            TAILQ_REMOVE(&self->tiers[from].waiting, work, link);
+            start(work, level);
+            return true;
+        }
+    }
+    return false;
+}
+
 static void dispatch(scheduler *self)
 {
     size_t busy = 0;
     for (int level = TIER_WORKER; level >= 0; level--) {
-        job *work;
-        while (has_free_thread(self, level) && (work = take_waiting(self, level)))
-            start(work, level);
+        while (has_free_thread(self, level) && fill_thread(self, level))
+            continue;
         busy += self->tiers[level].running_count;
     }
     helpers_allow(&self->helpers, busy < self->workers ? self->workers - busy : 0);
