@@ -1,0 +1,5 @@
+if(MMO_BUILD_DAEMON)
+  add_executable(bare_rate bare_rate.c)
+  target_link_libraries(bare_rate PRIVATE mmod_core)
+  set_target_properties(bare_rate PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
+endif()
