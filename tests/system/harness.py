@@ -166,3 +166,15 @@ class Daemon:
         """The value of a sample, given with its labels; None if there is no such sample."""
         found = re.search(rf"^{re.escape(sample)} (\S+)$", self.get("/metrics").text, re.M)
         return float(found[1]) if found else None
+
+
+def read_reply(connection):
+    """The next reply on a bare connection."""
+    response = http.client.HTTPResponse(connection)
+    response.begin()
+    return Reply(response)
+
+
+def head(method, target, *lines):
+    """The bytes of a request, up to its body."""
+    return "\r\n".join([f"{method} {target} HTTP/1.1", "Host: localhost", *lines, "", ""]).encode()

@@ -1,0 +1,5 @@
+if(MMO_BUILD_DAEMON)
+  target_link_libraries(fuzz_http PRIVATE mmod_core)
+else()
+  set_target_properties(fuzz_http PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
