@@ -35,6 +35,16 @@ listed_packages() {
     done | sort -u
 }
 
+root_apt() {
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 \
+        -o Acquire::Retries=3 -o Dpkg::Use-Pty=0 "$@"
+}
+
+# One broken third-party source must not stop us: what follows fails if it matters.
+update_package_lists() {
+    root_apt update || true
+}
+
 # install_packages PACKAGE...: installs those that are missing, and needs no root if none is.
 install_packages() {
     if ! have apt-get; then
@@ -47,11 +57,8 @@ install_packages() {
     ))
     ((${#missing[@]})) || return 0
     echo "Installing ${missing[*]}"
-    local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300
-        -o Acquire::Retries=3 -o Dpkg::Use-Pty=0)
-    # One broken third-party source must not stop us; the install fails if it matters.
-    as_root "${apt[@]}" update || true
-    as_root "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null
+    update_package_lists
+    root_apt install -y --no-install-recommends "${missing[@]}" >/dev/null
 }
 
 # Installs the locked npm tools, unless that very lock file is installed already.
