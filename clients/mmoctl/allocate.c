@@ -13,7 +13,6 @@
 
 typedef struct {
     ctl_request_settings request;
-    int point;
     bool all;
     const char *save;
     const char *progress;
@@ -23,8 +22,10 @@ static const char *const progress_choices[] = {"auto", "always", "never", NULL};
 
 #define FIELD(name) offsetof(allocate_settings, name)
 static const mmo_cli_option options[] = {
-    {"point", MMO_CLI_INT, FIELD(point), "N", "The point of the front to show and save",
-     .preset = "1", .least = 1},
+    {"point", MMO_CLI_INT, FIELD(request.point), "N",
+     "The point of the front to show and save, by default the first; with --previous, the point to "
+     "take from a whole reply",
+     .least = 1},
     {"all", MMO_CLI_FLAG, FIELD(all), .help = "Show the cores of every point"},
     {"save", MMO_CLI_TEXT, FIELD(save), "FILE",
      .help = "Write that point, for --allocation and --previous"},
@@ -131,13 +132,15 @@ static int report(ctl_session *session, const allocate_settings *settings)
     const char *status = ctl_text(result, "status");
     if (*status == '\0' && !in_state(session, "cancelled"))
         return ctl_odd_reply(session);
+    size_t chosen =
+        settings->request.point && !settings->request.previous ? settings->request.point : 1;
     if (session->json)
         ctl_print_reply(session);
     else
-        ctl_print_result(result, settings->all ? 0 : (size_t)settings->point);
+        ctl_print_result(result, settings->all ? 0 : chosen);
     if (strcmp(status, "schedulable") != 0)
         return strcmp(status, "unschedulable") == 0 ? CTL_NOT_SCHEDULABLE : CTL_UNKNOWN;
-    const json_t *point = json_array_get(front, (size_t)settings->point - 1);
+    const json_t *point = json_array_get(front, chosen - 1);
     if (!point) {
         ctl_note("--point: the front's points are 1 to %zu", json_array_size(front));
         return CTL_BAD_INPUT;

@@ -28,7 +28,9 @@ static void print_headline(const json_t *result)
 {
     const json_t *stats = json_object_get(result, "stats");
     size_t points = json_array_size(json_object_get(result, "front"));
-    if (points > 0)
+    if (points > 0 && json_object_get(result, "kept"))
+        fputs("Schedulable", stdout);
+    else if (points > 0)
         printf("Schedulable: %zu allocation%s, %s", points, plural(points),
                ctl_flag(result, "optimal") ? "proved optimal" : "not proved optimal");
     else if (strcmp(ctl_text(result, "status"), "unschedulable") == 0)
@@ -50,12 +52,15 @@ static void print_repair(const json_t *result)
         return;
     if (ctl_flag(result, "kept"))
         puts("The previous allocation still holds, and is kept.");
+    else if (moves == 0)
+        puts("The previous allocation was repaired, and no task moved.");
     else
         printf("The previous allocation was repaired with %ld task move%s%s.\n", moves,
                plural((size_t)moves),
-               moves > 0 && ctl_flag(result, "fewest_moves") ? ", the fewest possible" : "");
+               ctl_flag(result, "fewest_moves") ? ", the fewest possible" : "");
 }
 
+/* The message also says what would help. */
 static void print_reason(const json_t *reason)
 {
     if (!reason)
@@ -67,12 +72,6 @@ static void print_reason(const json_t *reason)
           stdout);
     ctl_print_names(json_object_get(reason, "tasks"));
     putchar('\n');
-    long cores = ctl_whole(reason, "extra_cores");
-    if (ctl_real(reason, "shrink_factor") > 0)
-        printf("It would fit with all execution times scaled by %.3f.\n",
-               ctl_shown_headroom(ctl_real(reason, "shrink_factor")));
-    if (cores > 0)
-        printf("It would fit with %ld more core%s.\n", cores, plural((size_t)cores));
 }
 
 static void print_front(const json_t *front, size_t chosen)

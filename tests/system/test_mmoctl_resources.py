@@ -1,0 +1,168 @@
+"""mmoctl's databases, profiles, deployments and backups; its help, man page and completion."""
+import json
+import os
+import re
+import subprocess
+
+import pytest
+
+from mmoctl_support import DATABASE, SLOWDOWNS, Mmoctl, canned_server
+from support import BIN, ROOT, grid_csv
+
+
+@pytest.fixture
+def ctl(run, start_daemon, tmp_path):
+    return Mmoctl(run, start_daemon("--profiles", "").url, tmp_path).stock("lab")
+
+
+def test_databases_are_created_listed_copied_and_deleted(ctl):
+    sizes = ("--cores", 4, "--bandwidth", 15, "--cache", 16)
+    assert ctl("database", "put", "big", *sizes, "--mbps-per-partition", 72.5).stdout == "big: created\n"
+    ctl("database", "put", "copy", "-", input=ctl("database", "get", "big").stdout)
+    assert ctl.json("database", "get", "copy")["bandwidth_mbps_per_partition"] == 72.5
+    ctl("database", "delete", "big")
+    assert re.findall(r"^(\w+) +(\d+) +(\d+) +(\d+) +(\d+)", ctl("database", "list").stdout, re.M) == [
+        ("copy", "4", "15", "16", "0"), ("lab", "2", "3", "4", "1")]
+    assert "big" in ctl("database", "get", "big", status=2).stderr
+    assert "either a FILE" in ctl("database", "put", "half", "--cores", 2, status=2).stderr
+
+
+def test_a_folder_is_imported_despite_one_bad_file(ctl):
+    ctl.write("database.json", DATABASE | {"origin": "measured"})
+    ctl.write("bad.csv", "bandwidth,cache,time_ms\n9,9,1\n")
+    ctl.write("good.csv", grid_csv(3, 4))
+    assert "bad.csv: line 2" in ctl("database", "import", "new", ".", status=2).stderr
+    profiles = ctl.json("profile", "list", "new")["profiles"]
+    assert [(profile["name"], profile["origin"]) for profile in profiles] == [("good", "measured")]
+
+
+@pytest.mark.parametrize("profile", [
+    grid_csv(3, 4).replace("1,1,2200000\n", ""),
+    json.dumps({"slowdowns": SLOWDOWNS}).replace("1.25", "1.2500000000000001"),
+])
+def test_what_get_prints_is_put_back_unchanged(ctl, profile):
+    put = ("profile", "put", "lab", "p", "-", "--origin", "measured")
+    assert ctl(*put, input=profile).stdout == "lab/p: revision 1\n"
+    for form in ([], ["--csv"]):
+        printed = ctl("profile", "get", "lab", "p", *form).stdout
+        assert ctl(*put, input=printed).stdout == "lab/p: revision 1, unchanged\n"
+
+
+def test_an_upload_needs_a_unit_warns_and_makes_a_revision(ctl):
+    put = ("profile", "put", "lab", "xz", ctl.write("runs.csv", "b,k,time\n1,1,2\n1,1,2\n1,1,15\n3,4,1\n"))
+    assert re.search("runs.csv: line 2: .*--unit", ctl(*put, status=2).stderr)
+    assert re.search("warning: .*line 4 .*outlier", ctl(*put, "--unit", "s").stderr)
+    assert ctl.json("profile", "get", "lab", "xz")["times_ns"][0][0] == 15 * 10**9
+    assert ctl.json("profile", "get", "lab", "xz", "--revision", 1)["slowdowns"] == SLOWDOWNS
+    assert re.findall(r"^xz +(\d)", ctl("profile", "history", "lab", "xz").stdout, re.M) == ["1", "2"]
+    ctl("profile", "delete", "lab", "xz")
+    assert ctl("profile", "list", "lab").stdout == "No profiles.\n"
+
+
+def test_the_heat_map_suits_its_terminal(ctl):
+    show = ("profile", "show", "lab", "xz")
+    plain = ctl(*show).stdout
+    assert "\n  1     x  3.00█ 2.50█ 2.00▓\n" in plain and "\x1b" not in plain
+    with ctl.on_terminal(*show) as terminal:
+        shown = terminal.finish()[1]
+    assert re.search(r"\[48;5;226;[\d;]+m 3\.00", shown) and re.search(r"\[48;5;17;[\d;]+m 1\.00", shown)
+    with ctl.on_terminal(*show, "--color", "never", columns=20) as terminal:
+        assert "\n  1  x████▓▓\r" in terminal.finish()[1]
+
+
+def deploy(ctl):
+    ctl("allocate", "tasks.csv", "-d", "lab", "--save", "a.json")
+    ctl("deployment", "put", "lab", "car", "tasks.csv", "-a", "a.json")
+
+
+def test_a_deployment_shows_the_upload_that_broke_it(ctl):
+    deploy(ctl)
+    assert re.search(r"^car +yes +1\.\d+$", ctl("deployment", "list", "lab").stdout, re.M)
+    assert "car" in ctl("profile", "delete", "lab", "xz", status=2).stderr
+
+    slower = ctl.write("slower.json", {"slowdowns": [[9] * 4, [9] * 4, [9, 9, 9, 1]]})
+    assert "no longer holds: car" in ctl("profile", "put", "lab", "xz", slower).stderr
+    ctl("profile", "put", "lab", "xz", slower, "--fail-if-broken", status=1)
+    assert re.search(r"^car +no .* upload of xz@2", ctl("deployment", "list", "lab", status=1).stdout, re.M)
+    assert "overload: " in ctl("deployment", "get", "lab", "car", status=1).stdout
+
+    ctl.write("stored.json", ctl.json("deployment", "get", "lab", "car", status=1))
+    ctl("check", "tasks.csv", "-d", "lab", "-a", "stored.json", status=1)
+    ctl("profile", "delete", "lab", "xz", "--force")
+    ctl("deployment", "delete", "lab", "car")
+    ctl("database", "delete", "lab")
+
+
+def test_a_backup_restores_to_this_daemon_or_another(ctl, start_daemon):
+    deploy(ctl)
+    before = ctl.json("profile", "get", "lab", "xz")
+    ctl("backup", "saved")
+    assert (ctl.folder / "saved").stat().st_mode & 0o077 == 0
+    piped = ctl("backup", "-", text=False).stdout
+    ctl("database", "delete", "lab", "--force")
+    assert "Databases: 1, profiles: 1, deployments: 1" in ctl("restore", "saved").stdout
+    assert ctl.json("profile", "get", "lab", "xz") == before
+
+    other = Mmoctl(ctl.run, start_daemon().url, ctl.folder)
+    other("restore", "-", input=piped, text=False)
+    other("deployment", "get", "lab", "car")
+
+
+def test_a_failed_backup_or_restore_loses_nothing(ctl):
+    ctl("backup", "saved")
+    saved = (ctl.folder / "saved").read_bytes()
+    for reply in [(200, "<html>", {}), (200, "SQLite format 3\0", {"Content-Length": 4096})]:
+        with canned_server(reply) as server:
+            ctl("backup", "saved", "--server", server, status=3)
+    assert [path.read_bytes() for path in ctl.folder.glob("saved*")] == [saved]
+
+    ctl("database", "put", "later", ctl.write("later.json", DATABASE))
+    (ctl.folder / "cut").write_bytes(saved[:len(saved) // 2])
+    ctl("restore", "cut", status=2)
+    with ctl.on_terminal("restore", "saved") as terminal:
+        terminal.wait_for(re.compile(r"\[y/N]"))
+        os.write(terminal.descriptor, b"n\n")
+        assert terminal.finish()[0] == 2
+    ctl("database", "get", "later")
+
+
+def test_a_token_comes_from_the_environment_or_a_file(run, start_daemon, tmp_path):
+    token = "t" * 32
+    (tmp_path / "token").write_text(f"solve {token}\n")
+    (tmp_path / "token").chmod(0o600)
+    ctl = Mmoctl(run, start_daemon("--token-file", tmp_path / "token").url, tmp_path)
+    assert "MMO_TOKEN" in ctl("status", status=2).stderr
+    assert "auto" in ctl("status", env={"MMO_TOKEN": token}).stdout
+    ctl("status", "--token-file", "token", env={"MMO_TOKEN": "wrong"})
+    refused = ctl("backup", "saved", "--token-file", "token", status=2).stderr
+    assert "admin" in refused and token not in refused
+
+
+def commands(run):
+    listing = run("mmoctl", "--help").stdout.split("\n\n")[1]
+    return re.findall(r"^  (\w+(?: \w+)?)  ", listing, re.M)
+
+
+@pytest.mark.once
+def test_the_man_page_has_every_command_and_option(run):
+    page = (ROOT / "clients/mmoctl/mmoctl.1").read_text().replace("\\-", "-")
+    assert len(commands(run)) > 20 and re.match(r"mmoctl \d+\.\d+", run("mmoctl", "--version").stdout)
+    offered = set()
+    for command in commands(run):
+        assert f"\\fB{command}\\fR" in page
+        done = run("mmoctl", *command.split(), "--help")
+        assert done.returncode == 0 and done.stdout.startswith(f"Usage: mmoctl {command} ")
+        offered |= set(re.findall(r"^  (?:-., )?(--[\w-]+)", done.stdout, re.M))
+    assert offered == set(re.findall(r"--[a-z][\w-]*", page))
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("line, offers", [
+    ("d", "database deployment"), ("profile h", "history"), ("--server x profile put --u", "--unit"),
+    ("allocate tasks --objective ", "front headroom"), ("allocate --time-unit m", "ms"),
+    ("export x", "xen"), ("allocate --save ", ""), ("check ", ""),
+])
+def test_completion(line, offers):
+    script = 'source "$1"; COMP_WORDS=("${@:2}"); COMP_CWORD=$(($# - 2)); _mmoctl; echo "${COMPREPLY[*]}"'
+    words = [ROOT / "clients/mmoctl/mmoctl.bash", BIN / "mmoctl", *line.split(" ")]
+    assert subprocess.check_output(["bash", "-c", script, "-", *words], text=True) == offers + "\n"
