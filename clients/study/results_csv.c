@@ -153,7 +153,7 @@ static mmo_code read_row(const reader *r, study_results *results)
     MMO_TRY(read_key(r, &key));
     MMO_TRY(read_status(r, &row));
     MMO_TRY(read_front(r, &row));
-    MMO_TRY(read_scaled(r, SOLVE_MS, MMO_UNIT_MS, INT64_MAX, &solve_ns));
+    MMO_TRY(read_scaled(r, SOLVE_MS, MMO_UNIT_MS, MMO_MAX_NS, &solve_ns));
     MMO_TRY(read_scaled(r, LIMIT_MS, MMO_UNIT_MS, INT64_MAX, &row.limit_ns));
     MMO_TRY(read_flag(r, OPTIMAL, &row.optimal));
     MMO_TRY(read_flag(r, TIMED_OUT, &row.timed_out));

@@ -1,0 +1,5 @@
+if(MMO_BUILD_DAEMON)
+  target_link_libraries(fuzz_study PRIVATE mmo_study)
+else()
+  set_target_properties(fuzz_study PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
