@@ -40,14 +40,10 @@ static mmo_code set_number(merger *m, const char *key, const char *text, mmo_err
     if (!text)
         return MMO_OK;
     mmo_decimal number;
-    if (!mmo_decimal_parse(text, &number) || number.negative || number.inexact ||
-        abs(number.exponent) > 30)
+    if (!mmo_decimal_parse(text, &number) || number.negative || number.inexact)
         return mmo_fail(error, MMO_INVALID, "%s: \"%s\" is not a plain number, such as 0.95 or 7",
                         key, mmo_excerpt_of(text).text);
-    mmo_put_decimal(m->out, override(m, key), number.digits,
-                    number.exponent < 0 ? -number.exponent : 0);
-    for (int i = 0; i < number.exponent; i++)
-        mmo_buffer_char(m->out, '0');
+    mmo_put_number(m->out, override(m, key), number);
     return MMO_OK;
 }
 

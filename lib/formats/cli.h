@@ -30,6 +30,7 @@ typedef enum {
 /* A table ends with a row whose name is NULL.
  *     {"runs", MMO_CLI_INT, offsetof(settings, runs), "N", "Runs for each cell", .preset = "10",
  *      .least = 1, .most = 1000} */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): in the order that rows read best */
 typedef struct {
     const char *name; /* without dashes */
     mmo_cli_type type;

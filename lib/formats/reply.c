@@ -152,6 +152,22 @@ static void put_violation(mmo_buffer *out, const mmo_spec *spec, const mmo_viola
     mmo_end_object(out);
 }
 
+/* For display. A task that is unplaced, or on a cell that it cannot use, is left out. */
+static void put_task_utilizations(mmo_buffer *out, const mmo_problem *problem,
+                                  const mmo_allocation *allocation)
+{
+    const mmo_task *tasks = mmo_problem_spec(problem)->tasks;
+    mmo_put_object(out, "task_utilizations");
+    for (size_t i = 0; i < allocation->task_count; i++) {
+        int core = allocation->core_of[i];
+        uint64_t ns =
+            core == MMO_UNPLACED ? 0 : mmo_execution_ns(problem, i, allocation->cores[core].cell);
+        if (ns > 0)
+            mmo_put_real(out, tasks[i].name, (double)ns / (double)tasks[i].period_ns);
+    }
+    mmo_end_object(out);
+}
+
 void mmo_put_verdict_members(mmo_buffer *out, const mmo_request *request,
                              const mmo_verdict *verdict)
 {
@@ -164,5 +180,6 @@ void mmo_put_verdict_members(mmo_buffer *out, const mmo_request *request,
     for (size_t i = 0; i < verdict->violation_count; i++)
         put_violation(out, spec, &verdict->violations[i]);
     mmo_end_array(out);
+    put_task_utilizations(out, request->problem, request->allocation);
     put_grounds(out, request, &verdict->warnings);
 }

@@ -11,8 +11,8 @@
  * moves and fewest_moves. A result in progress will do. */
 void mmo_put_result_members(mmo_buffer *out, const mmo_request *request, const mmo_result *result);
 
-/* schedulable, headroom, bandwidth, cache, max_utilization, cores, violations, profiles and
- * warnings, for `request->allocation` once mmo_check has given `verdict` on it. */
+/* schedulable, headroom, bandwidth, cache, max_utilization, cores, violations, task_utilizations,
+ * profiles and warnings, for `request->allocation` once mmo_check has given `verdict` on it. */
 void mmo_put_verdict_members(mmo_buffer *out, const mmo_request *request,
                              const mmo_verdict *verdict);
 

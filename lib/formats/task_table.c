@@ -76,8 +76,7 @@ static mmo_code put_utilization(const reader *r, mmo_error *error)
 {
     mmo_decimal share = {0};
     MMO_TRY(blame(MMO_FIELD_UTILIZATION, read_share(r, &share, error), error));
-    mmo_put_uint(r->out, "utilization", share.digits + share.inexact);
-    mmo_buffer_printf(r->out, "e%d", share.exponent);
+    mmo_put_number(r->out, "utilization", share);
     return MMO_OK;
 }
 

@@ -5,6 +5,8 @@
 #include <math.h>
 #include <string.h>
 
+#define MOST_PLAIN_PLACES 30
+
 static void append_string(mmo_buffer *out, const char *text)
 {
     mmo_buffer_char(out, '"');
@@ -89,6 +91,17 @@ void mmo_put_decimal(mmo_buffer *out, const char *key, uint64_t whole, int place
 {
     start_value(out, key);
     mmo_buffer_decimal(out, whole, places);
+}
+
+void mmo_put_number(mmo_buffer *out, const char *key, mmo_decimal number)
+{
+    uint64_t digits = number.digits + number.inexact;
+    bool fraction = number.exponent < 0 && number.exponent >= -MOST_PLAIN_PLACES;
+    if (mmo_decimal_scale(number, 0, MMO_ROUND_NEVER, &digits))
+        number.exponent = 0;
+    mmo_put_decimal(out, key, digits, fraction ? -number.exponent : 0);
+    if (!fraction && number.exponent != 0)
+        mmo_buffer_printf(out, "e%d", number.exponent);
 }
 
 void mmo_put_duration(mmo_buffer *out, const char *key, uint64_t ns)

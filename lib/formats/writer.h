@@ -24,6 +24,9 @@ void mmo_put_uint(mmo_buffer *out, const char *key, uint64_t number);
 /* Exactly whole / 10^places. */
 void mmo_put_decimal(mmo_buffer *out, const char *key, uint64_t whole, int places);
 
+/* A number that is not negative. Digits that were dropped in reading round it up. */
+void mmo_put_number(mmo_buffer *out, const char *key, mmo_decimal number);
+
 /* An exact string with a unit, such as "4.2ms". */
 void mmo_put_duration(mmo_buffer *out, const char *key, uint64_t ns);
 

@@ -155,7 +155,7 @@ static void a_verdict_lists_cores_and_violations(void **state)
         quoted("'schedulable':false,'bandwidth':1,'cache':1,'headroom':0,'cores':[{'core':1,")));
     assert_non_null(strstr(
         out.data, quoted("'tasks':['b']}],'max_utilization':1,'violations':[{'kind':'unplaced',")));
-    assert_non_null(strstr(out.data, quoted("'task':'a'}]")));
+    assert_non_null(strstr(out.data, quoted("'task':'a'}],'task_utilizations':{'b':0.1}")));
     mmo_buffer_clear(&out);
     mmo_verdict_clear(&verdict);
     mmo_request_destroy(request);

@@ -43,9 +43,9 @@ static void other_fields_are_read(void **state)
         {"name,profile,period_ns,wcet_ns\na,,10.9,1.1\n",
          "[{'name':'a','period':'10ns','wcet':'2ns'}]"},
         {HEADER "#1,xz,10,\n", "[{'name':'#1','profile':'xz','period':'10ms'}]"},
-        {"name,profile,Utilisation (%)\na,,12.5\n", "[{'name':'a','utilization':125e-3}]"},
+        {"name,profile,Utilisation (%)\na,,12.5\n", "[{'name':'a','utilization':0.125}]"},
         {"name,profile,u,cores\na,,1.250,\"0,2-3\"\nb,,5%,1.0\n",
-         "[{'name':'a','utilization':125e-2,'cores':[0,2,3]},{'name':'b','utilization':5e-2,'cores'"
+         "[{'name':'a','utilization':1.25,'cores':[0,2,3]},{'name':'b','utilization':0.05,'cores'"
          ":[1]}]"},
     };
     for (size_t i = 0; i < COUNT(cases); i++)
