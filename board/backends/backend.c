@@ -32,6 +32,8 @@ const mmo_cli_option backend_option_table[] = {
      .preset = "0x17"},
     {OPTION("ram-bank", LIST, jailhouse.banks, "START+SIZE",
             "jailhouse: a bank of DRAM, once for each; by default the ZCU102's two")},
+    {OPTION("unused-memory", LIST, jailhouse.unused, "START+SIZE",
+            "jailhouse: regions of the root cell in here may be overwritten")},
     {OPTION("destroy-cells", FLAG, jailhouse.destroy_cells, NULL,
             "jailhouse: go ahead although other cells exist, which destroys them")},
     {OPTION("allow-uncoloured-ram", FLAG, jailhouse.allow_uncoloured_ram, NULL,

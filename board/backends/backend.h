@@ -22,6 +22,7 @@ typedef struct {
         const char *tool;
         const char *event;
         mmo_cli_list banks;
+        mmo_cli_list unused;
         bool destroy_cells;
         bool allow_uncoloured_ram;
     } jailhouse;

@@ -15,7 +15,7 @@
 
 #define SWEEP_CELL_PREFIX "mmo-agent-k"
 
-static const char *const zcu102_banks[] = {"0x0+0x80000000", "0x800000000+0x80000000"};
+static const mmo_cli_list zcu102_banks = {{"0x0+0x80000000", "0x800000000+0x80000000"}, 2};
 
 typedef struct {
     hypervisor hypervisor;
@@ -66,14 +66,20 @@ static mmo_code read_units(const backend *b, jailhouse *j, mmo_error *error)
     return MMO_OK;
 }
 
-static mmo_code read_banks(const backend *b, jailhouse *j, mmo_error *error)
+static mmo_code read_ranges(const char *option, const mmo_cli_list *given, range_list *ranges,
+                            mmo_error *error)
 {
-    const mmo_cli_list *given = &b->options->jailhouse.banks;
-    const char *const *banks = given->count ? given->items : zcu102_banks;
-    size_t count = given->count ? given->count : sizeof zcu102_banks / sizeof *zcu102_banks;
-    for (size_t i = 0; i < count; i++)
-        MMO_TRY(memory_map_add_bank(&j->memory, banks[i], error));
+    for (size_t i = 0; i < given->count; i++)
+        if (range_list_add(ranges, given->items[i], error))
+            return mmo_fail_at(error, MMO_INVALID, "%s", option);
     return MMO_OK;
+}
+
+static mmo_code read_memory_options(const backend *b, memory_map *memory, mmo_error *error)
+{
+    const mmo_cli_list *banks = &b->options->jailhouse.banks;
+    MMO_TRY(read_ranges("--ram-bank", banks->count ? banks : &zcu102_banks, &memory->banks, error));
+    return read_ranges("--unused-memory", &b->options->jailhouse.unused, &memory->unused, error);
 }
 
 static mmo_code read_linux_ram(const backend *b, jailhouse *j, mmo_error *error)
@@ -157,7 +163,7 @@ static mmo_code jailhouse_open(backend *b, mmo_error *error)
     j->hypervisor = (hypervisor){b->machine, b->options->jailhouse.tool};
     MMO_TRY(read_root_cell(b, j, error));
     MMO_TRY(read_units(b, j, error));
-    MMO_TRY(read_banks(b, j, error));
+    MMO_TRY(read_memory_options(b, &j->memory, error));
     MMO_TRY(inspect_board(b, j, error));
     MMO_TRY(plan_undo(b, j, error));
     b->settings =

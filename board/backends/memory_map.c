@@ -1,6 +1,7 @@
 #include "backends/memory_map.h"
 
-#include "system/report.h"
+#include "formats/text.h"
+#include "formats/try.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -41,16 +42,16 @@ static const char *scan_pair(const char *text, char mark, uint64_t *first, uint6
     return *first <= INT64_MAX && *second <= INT64_MAX ? end : NULL;
 }
 
-mmo_code memory_map_add_bank(memory_map *map, const char *text, mmo_error *error)
+mmo_code range_list_add(range_list *list, const char *text, mmo_error *error)
 {
     uint64_t start, size;
     const char *end = scan_pair(text, '+', &start, &size);
     /* A size written in decimal would be read as a far larger one. */
     if (!end || *end || !size || !strstr(text, "+0x") || (start && strncmp(text, "0x", 2) != 0))
         return mmo_fail(error, MMO_INVALID,
-                        "--ram-bank takes hexadecimal START+SIZE, such as "
-                        "0x800000000+0x80000000");
-    return add_range(&map->banks, start, start + size, error);
+                        "\"%s\" is not a hexadecimal START+SIZE, such as 0x800000000+0x80000000",
+                        mmo_excerpt_of(text).text);
+    return add_range(list, start, start + size, error);
 }
 
 static bool is_labelled(const char *text, const char *label)
@@ -101,31 +102,48 @@ static address_range footprint(cell_region region, int colours)
     return region.physical;
 }
 
-static bool within_a_bank(const memory_map *map, address_range span)
+static bool within_one_of(const range_list *list, address_range range)
 {
-    for (size_t i = 0; i < map->banks.count; i++)
-        if (map->banks.items[i].start <= span.start && end_of(span) <= end_of(map->banks.items[i]))
+    for (size_t i = 0; i < list->count; i++)
+        if (list->items[i].start <= range.start && end_of(range) <= end_of(list->items[i]))
             return true;
     return false;
 }
 
-/* What lies in the span of one coloured region, or NULL. */
-static const char *obstacle(const memory_map *map, const root_cell *cell, size_t index, int colours)
+static mmo_code check_neighbour(const memory_map *map, address_range span, cell_region other,
+                                int colours, mmo_error *error)
+{
+    if (!overlap(span, footprint(other, colours)))
+        return MMO_OK;
+    /* The hypervisor itself writes to these, so nobody can vouch for them. */
+    bool live = other.coloured || other.shared;
+    if (!live && within_one_of(&map->unused, other.physical))
+        return MMO_OK;
+    return mmo_fail(error, MMO_INVALID,
+                    "it runs over another region, 0x%" PRIx64 "+0x%" PRIx64 "%s",
+                    other.physical.start, other.physical.size,
+                    live ? "" : " (if nothing uses that, say so with --unused-memory)");
+}
+
+static mmo_code check_span(const memory_map *map, const root_cell *cell, size_t index, int colours,
+                           mmo_error *error)
 {
     cell_region region = root_cell_region(cell, index);
     address_range span = footprint(region, colours);
     address_range growth = {end_of(region.physical), span.size - region.physical.size};
-    if (!within_a_bank(map, span))
-        return "the end of its bank of DRAM (see --ram-bank)";
+    if (!within_one_of(&map->banks, span))
+        return mmo_fail(error, MMO_INVALID, "it runs over the end of its bank of DRAM");
     if (overlap(span, cell->hypervisor))
-        return "the hypervisor's memory";
+        return mmo_fail(error, MMO_INVALID, "it runs over the hypervisor's memory");
     for (size_t i = 0; i < cell->region_count; i++)
-        if (i != index && overlap(span, footprint(root_cell_region(cell, i), colours)))
-            return "another region of the root cell";
+        if (i != index)
+            MMO_TRY(check_neighbour(map, span, root_cell_region(cell, i), colours, error));
     for (size_t i = 0; i < map->used.count; i++)
         if (overlap(growth, map->used.items[i]))
-            return "RAM that Linux uses (reserve it in the device tree, or with mem=)";
-    return NULL;
+            return mmo_fail(
+                error, MMO_INVALID,
+                "it runs over RAM that Linux uses (reserve that in the device tree, or with mem=)");
+    return MMO_OK;
 }
 
 mmo_code memory_map_check_spans(const memory_map *map, const root_cell *cell, int colours,
@@ -133,13 +151,11 @@ mmo_code memory_map_check_spans(const memory_map *map, const root_cell *cell, in
 {
     for (size_t i = 0; i < cell->region_count; i++) {
         cell_region region = root_cell_region(cell, i);
-        const char *victim = region.coloured ? obstacle(map, cell, i, colours) : NULL;
-        if (victim)
-            return mmo_fail(error, MMO_INVALID,
-                            "with %d of %d colours, region %zu spans 0x%" PRIx64 "-0x%" PRIx64
-                            " and runs over %s",
-                            colours, COLOUR_COUNT, i, region.physical.start,
-                            end_of(footprint(region, colours)) - 1, victim);
+        if (region.coloured && check_span(map, cell, i, colours, error))
+            return mmo_fail_at(error, MMO_INVALID,
+                               "with %d of %d colours, region %zu spans 0x%" PRIx64 "-0x%" PRIx64,
+                               colours, COLOUR_COUNT, i, region.physical.start,
+                               end_of(footprint(region, colours)) - 1);
     }
     return MMO_OK;
 }

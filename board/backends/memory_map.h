@@ -15,11 +15,12 @@ typedef struct {
 
 typedef struct {
     range_list banks;
-    range_list used; /* by Linux */
+    range_list used;   /* by Linux */
+    range_list unused; /* the user vouches that regions in here may be overwritten */
 } memory_map;
 
-/* Adds a bank written as START+SIZE, such as "0x800000000+0x80000000". */
-mmo_code memory_map_add_bank(memory_map *map, const char *text, mmo_error *error);
+/* Adds a range written as START+SIZE, such as "0x800000000+0x80000000". */
+mmo_code range_list_add(range_list *list, const char *text, mmo_error *error);
 
 /* Sets `used` from /proc/iomem: System RAM, less what is reserved inside it. */
 mmo_code memory_map_read_iomem(memory_map *map, const char *text, mmo_error *error);

@@ -28,6 +28,7 @@ enum {
 enum {
     ARM64 = 2,
     REVISION = 14,
+    FLAG_SHARED = 0x80,
     FLAG_COLOURED = 0x200,
 };
 
@@ -60,7 +61,8 @@ static cell_region region_at(const unsigned char *at)
 {
     return (cell_region){{load(at, 8), load(at + AT_SIZE, 8)},
                          load(at + AT_VIRTUAL, 8),
-                         (load(at + AT_FLAGS, 8) & FLAG_COLOURED) != 0};
+                         (load(at + AT_FLAGS, 8) & FLAG_COLOURED) != 0,
+                         (load(at + AT_FLAGS, 8) & FLAG_SHARED) != 0};
 }
 
 cell_region root_cell_region(const root_cell *cell, size_t index)

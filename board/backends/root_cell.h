@@ -22,6 +22,7 @@ typedef struct {
     address_range physical;
     uint64_t virtual_start;
     bool coloured;
+    bool shared; /* with other cells, as ivshmem is */
 } cell_region;
 
 /* A view of bytes that the caller keeps. */

@@ -131,6 +131,17 @@ mmo_code rig_apply(rig *r, mmo_cell cell, mmo_error *error)
     return MMO_OK;
 }
 
+/* The clock goes on while the agent is suspended, so such a run's time means nothing. */
+static mmo_code run_unsuspended(const machine *m, const process_spec *spec, run_result *result,
+                                mmo_error *error)
+{
+    was_suspended();
+    do
+        MMO_TRY(m->run(m, spec, result, error));
+    while (was_suspended());
+    return MMO_OK;
+}
+
 static mmo_code time_by_clock(const rig *r, process_spec spec, run_plan plan, cell_timing *timing,
                               mmo_error *error)
 {
@@ -145,7 +156,7 @@ static mmo_code time_by_clock(const rig *r, process_spec spec, run_plan plan, ce
     }
     for (int run = -plan.warmup; run < plan.runs; run++) {
         run_result result;
-        MMO_TRY(m->run(m, &spec, &result, error));
+        MMO_TRY(run_unsuspended(m, &spec, &result, error));
         if (result.capped) {
             *timing = (cell_timing){0};
             break;

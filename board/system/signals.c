@@ -8,10 +8,13 @@ static const int stop_signals[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT};
 #define STOP_SIGNAL_COUNT (sizeof stop_signals / sizeof *stop_signals)
 
 static volatile sig_atomic_t received;
+static volatile sig_atomic_t continued;
 
 static void note_signal(int number)
 {
-    if (number != SIGCHLD)
+    if (number == SIGCONT)
+        continued = 1;
+    else if (number != SIGCHLD)
         received = number;
 }
 
@@ -26,6 +29,7 @@ void signals_install(void)
             sigaction(stop_signals[i], &action, NULL);
     }
     sigaction(SIGCHLD, &action, NULL);
+    sigaction(SIGCONT, &action, NULL);
     /* A closed pipe must not end the agent with the machine still partitioned. */
     signal(SIGPIPE, SIG_IGN);
 }
@@ -38,6 +42,13 @@ int stop_signal(void)
 const volatile sig_atomic_t *stop_flag(void)
 {
     return &received;
+}
+
+bool was_suspended(void)
+{
+    bool answer = continued;
+    continued = 0;
+    return answer;
 }
 
 mmo_code stop_check(mmo_error *error)

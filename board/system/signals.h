@@ -4,6 +4,7 @@
 
 #include <mmo/error.h>
 #include <signal.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 #define NS_PER_S UINT64_C(1000000000)
@@ -16,6 +17,9 @@ const volatile sig_atomic_t *stop_flag(void);
 
 /* MMO_FAILED once a stop has been asked for. */
 mmo_code stop_check(mmo_error *error);
+
+/* Whether the agent has been continued, as after Ctrl-Z, since the last call. */
+bool was_suspended(void);
 
 /* Blocks the stop signals and SIGCHLD, so that a flag can be tested and then waited for without a
  * race. `previous` receives the mask to wait under, and to put back. */

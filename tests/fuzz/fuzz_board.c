@@ -46,7 +46,7 @@ static void read_root_cell(const uint8_t *data, size_t size, const memory_map *m
 static void read_text(const char *text)
 {
     memory_map map = {0};
-    memory_map_add_bank(&map, text, NULL);
+    range_list_add(&map.banks, text, NULL);
     memory_map_read_iomem(&map, text, NULL);
     for (size_t i = 0; i < map.used.count; i++)
         require(map.used.items[i].start + map.used.items[i].size > map.used.items[i].start);

@@ -56,6 +56,12 @@ def test_the_slowest_run_counts(agent):
     assert profile["metadata"]["spread"][1][1] > 0
 
 
+def test_a_run_during_which_the_agent_was_suspended_is_repeated(agent):
+    suspend_once = f"{LOG_RUN}; [ $(wc -l <log) != 1 ] || {{ kill -STOP $PPID; kill -CONT $PPID; }}"
+    agent(*sweep(agent, suspend_once, *UNLIMITED, *QUICK))
+    assert agent.lines("log") == ["run 2 2", "run 2 2", "run 1 2", "run 2 1", "run 1 1"]
+
+
 def test_the_workload_is_pinned_gets_its_input_and_never_the_token(agent):
     (agent.folder / "input").write_text("fed\n")
     script = "{ grep Cpus_allowed_list /proc/self/status | cut -f2; cat; echo ${MMO_TOKEN-none}; } >>log"

@@ -15,9 +15,7 @@ typedef struct {
 
 static mmo_code claim_cell(const mmo_log *log, cell_set *seen, mmo_cell *cell)
 {
-    mmo_code code = mmo_log_locate(log, cell);
-    if (code)
-        return code;
+    MMO_TRY(mmo_log_locate(log, cell));
     unsigned char *byte = &seen->bits[cell->bandwidth - 1][(cell->cache - 1) / 8];
     unsigned char bit = (unsigned char)(1U << (cell->cache - 1) % 8);
     if (*byte & bit)
@@ -46,40 +44,43 @@ static mmo_code read_count(const mmo_log *log, bool is_number, mmo_decimal value
     return MMO_OK;
 }
 
+/* Whether it is written bare or, as hyperfine writes its parameters, in a string. */
+static const char *number_text(const mmo_json *value)
+{
+    bool scalar = value && (value->type == MMO_JSON_NUMBER || value->type == MMO_JSON_STRING);
+    return scalar ? value->text : "";
+}
+
 static mmo_code read_parameters(const mmo_log *log, const mmo_json *parameters, mmo_cell *cell)
 {
-    mmo_code code = mmo_json_expect(parameters, MMO_JSON_OBJECT, log->error);
-    for (const mmo_json *item = !code && parameters ? parameters->first : NULL; item && !code;
-         item = item->next) {
+    MMO_TRY(mmo_json_expect(parameters, MMO_JSON_OBJECT, log->error));
+    for (const mmo_json *item = parameters ? parameters->first : NULL; item; item = item->next) {
         int *axis = mmo_axis_named(item->key, strlen(item->key), cell);
-        const char *text =
-            item->type == MMO_JSON_STRING || item->type == MMO_JSON_NUMBER ? item->text : "";
         mmo_decimal value = {0};
-        bool is_number = mmo_decimal_parse(text, &value);
+        bool is_number = mmo_decimal_parse(number_text(item), &value);
         if (axis)
-            code = read_count(log, is_number, value, text, axis);
+            MMO_TRY(read_count(log, is_number, value, number_text(item), axis));
     }
-    return code;
+    return MMO_OK;
 }
 
 /* A run that a signal ended has the exit code null. */
 static mmo_code check_exit_codes(const mmo_log *log, const mmo_json *codes)
 {
-    if (!codes || mmo_json_expect(codes, MMO_JSON_ARRAY, log->error))
-        return codes ? MMO_INVALID : MMO_OK;
-    int zero;
-    for (const mmo_json *item = codes->first; item; item = item->next)
-        if (item->type != MMO_JSON_NUMBER || mmo_json_int(item, 0, 0, &zero, NULL))
-            return mmo_fail(log->error, MMO_INVALID,
-                            "the command failed in one of its runs, so "
-                            "its times are not the workload's");
+    MMO_TRY(mmo_json_expect(codes, MMO_JSON_ARRAY, log->error));
+    mmo_decimal status;
+    for (const mmo_json *item = codes ? codes->first : NULL; item; item = item->next)
+        if (!mmo_decimal_parse(number_text(item), &status) || status.digits)
+            return mmo_fail(
+                log->error, MMO_INVALID,
+                "the command failed in one of its runs, so its times are not the workload's");
     return MMO_OK;
 }
 
 static mmo_code add_seconds(const mmo_log *log, mmo_cell cell, const mmo_json *seconds)
 {
     mmo_decimal value;
-    if (!seconds || seconds->type != MMO_JSON_NUMBER || !mmo_decimal_parse(seconds->text, &value))
+    if (!mmo_decimal_parse(number_text(seconds), &value))
         return mmo_fail(log->error, MMO_INVALID, "`times` and `max` must be numbers of seconds");
     return mmo_log_add(log, cell, value, MMO_UNIT_S);
 }
@@ -89,10 +90,9 @@ static mmo_code read_times(const mmo_log *log, const mmo_json *result, mmo_cell 
     const mmo_json *times = mmo_json_get(result, "times");
     if (!times || times->type != MMO_JSON_ARRAY || !times->count)
         return add_seconds(log, cell, mmo_json_get(result, "max"));
-    mmo_code code = MMO_OK;
-    for (const mmo_json *item = times->first; item && !code; item = item->next)
-        code = add_seconds(log, cell, item);
-    return code;
+    for (const mmo_json *item = times->first; item; item = item->next)
+        MMO_TRY(add_seconds(log, cell, item));
+    return MMO_OK;
 }
 
 static mmo_code read_result(const mmo_log *log, const mmo_json *result, cell_set *seen)
@@ -101,12 +101,10 @@ static mmo_code read_result(const mmo_log *log, const mmo_json *result, cell_set
     if (!is_selected(log, command && command->type == MMO_JSON_STRING ? command->text : ""))
         return MMO_OK;
     mmo_cell cell = {0};
-    mmo_code code = read_parameters(log, mmo_json_get(result, "parameters"), &cell);
-    if (!code)
-        code = claim_cell(log, seen, &cell);
-    if (!code)
-        code = check_exit_codes(log, mmo_json_get(result, "exit_codes"));
-    return code ? code : read_times(log, result, cell);
+    MMO_TRY(read_parameters(log, mmo_json_get(result, "parameters"), &cell));
+    MMO_TRY(claim_cell(log, seen, &cell));
+    MMO_TRY(check_exit_codes(log, mmo_json_get(result, "exit_codes")));
+    return read_times(log, result, cell);
 }
 
 mmo_code mmo_hyperfine_read_json(const mmo_log *log, const mmo_json *root)
@@ -179,15 +177,21 @@ static mmo_code read_row(const mmo_log *log, const mmo_table *table, const mmo_r
                          const columns *at, cell_set *seen)
 {
     mmo_cell cell = {0};
-    mmo_code code = read_parameter_cell(log, table, row, at->parameters.bandwidth, &cell.bandwidth);
-    if (!code)
-        code = read_parameter_cell(log, table, row, at->parameters.cache, &cell.cache);
-    if (!code)
-        code = claim_cell(log, seen, &cell);
-    if (!code && *mmo_row_cell(row, at->min))
-        code = mmo_log_add_cell(log, cell, table, mmo_row_cell(row, at->min), at->min_unit);
-    return code ? code
-                : mmo_log_add_cell(log, cell, table, mmo_row_cell(row, at->max), at->max_unit);
+    MMO_TRY(read_parameter_cell(log, table, row, at->parameters.bandwidth, &cell.bandwidth));
+    MMO_TRY(read_parameter_cell(log, table, row, at->parameters.cache, &cell.cache));
+    MMO_TRY(claim_cell(log, seen, &cell));
+    if (*mmo_row_cell(row, at->min))
+        MMO_TRY(mmo_log_add_cell(log, cell, table, mmo_row_cell(row, at->min), at->min_unit));
+    return mmo_log_add_cell(log, cell, table, mmo_row_cell(row, at->max), at->max_unit);
+}
+
+/* A spreadsheet's row of totals would pass for a result, at the sum of all cells. */
+static bool is_result(const mmo_row *row, const columns *at)
+{
+    static const char *const summaries[] = {"total", "totals", "grandtotal", "average", NULL};
+    const char *command = mmo_row_cell(row, at->command);
+    bool summary = !*command || mmo_name_index(summaries, mmo_heading_of(command).key) >= 0;
+    return at->max >= 0 && row->count > 1 && row->cells[0][0] != '#' && !summary;
 }
 
 mmo_code mmo_hyperfine_read(const mmo_log *log, const mmo_table *table)
@@ -197,8 +201,7 @@ mmo_code mmo_hyperfine_read(const mmo_log *log, const mmo_table *table)
     for (const mmo_row *row = table->rows; row < table->rows + table->row_count; row++) {
         if (mmo_hyperfine_shows(table, row)) {
             at = columns_of(row);
-        } else if (at.max >= 0 && row->cells[0][0] != '#' &&
-                   is_selected(log, mmo_row_cell(row, at.command))) {
+        } else if (is_result(row, &at) && is_selected(log, mmo_row_cell(row, at.command))) {
             mmo_code code = read_row(log, table, row, &at, &seen);
             if (code)
                 return mmo_fail_at(log->error, code, "line %zu", row->line);

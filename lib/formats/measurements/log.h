@@ -5,6 +5,7 @@
 #include "formats/json.h"
 #include "formats/measurements/measurements.h"
 #include "formats/table.h"
+#include "formats/try.h"
 
 typedef struct {
     const mmo_measurement_hints *hints;

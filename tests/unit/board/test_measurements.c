@@ -72,8 +72,10 @@ static void hyperfine_times_round_up_exactly(void **state)
                              "\"parameters\": {\"k\": \"12\", \"b\": \"3\", \"n\": \"x\"}}]}",
                              nothing));
     assert_two_runs(1100000, 2000001);
-    assert_succeeds(
-        read_log(HYPERFINE_HEADER "\"a, b\",0.2,0.1,0.2,0.1,0,0.1,0.3,3,12\n", nothing));
+    assert_succeeds(read_log(HYPERFINE_HEADER "\"a, b\",0.2,0.1,0.2,0.1,0,0.1,0.3,3,12\n"
+                                              "Total,1,1,1,1,1,1,1,6,24\n"
+                                              "-- end\n",
+                             nothing));
     assert_two_runs(100000000, 300000000);
 }
 

@@ -11,6 +11,7 @@ enum {
     FIRST_REGION = 592,
     LENGTH = FIRST_REGION + REGIONS * 40 + 32, /* one irqchip follows the regions */
     RAM = 0x7,
+    SHARED_RAM = 0x83,
     COLOURED_RAM = 0x207,
 };
 
@@ -48,8 +49,8 @@ static int make_board(void **state)
     put_region(1, 0, 256 * MIB, COLOURED_RAM);
     put_region(2, HIGH_BANK, 2048 * MIB, RAM);
     map = (memory_map){0};
-    return memory_map_add_bank(&map, "0+0x80000000", &fault) ||
-           memory_map_add_bank(&map, "0x800000000+0x80000000", &fault) ||
+    return range_list_add(&map.banks, "0+0x80000000", &fault) ||
+           range_list_add(&map.banks, "0x800000000+0x80000000", &fault) ||
            memory_map_read_iomem(&map, "00000000-0fffffff : System RAM\n", &fault);
 }
 
@@ -131,6 +132,10 @@ static void a_span_must_miss_the_hypervisor_and_other_regions(void **state)
     put(12, 0x7f000000, 8);
     assert_least_colours(3, "the hypervisor's memory");
     put_region(0, 0x40000000, MIB, RAM);
+    assert_least_colours(4, "another region, 0x40000000+0x100000 (if nothing uses");
+    assert_succeeds(range_list_add(&map.unused, "0x40000000+0x100000", &fault));
+    assert_least_colours(3, "the hypervisor's memory");
+    put_region(0, 0x40000000, MIB, SHARED_RAM);
     assert_least_colours(4, "another region");
 }
 
@@ -168,9 +173,9 @@ static void hidden_addresses_and_decimal_banks_are_refused(void **state)
     (void)state;
     assert_fails_with(memory_map_read_iomem(&map, "00000000-00000000 : System RAM\n", &fault),
                       "only root");
-    assert_fails_with(memory_map_add_bank(&map, "0+2147483648", &fault), "hexadecimal");
-    assert_fails_with(memory_map_add_bank(&map, "4096+0x1000", &fault), "hexadecimal");
-    assert_fails_with(memory_map_add_bank(&map, "0x0+0x80000000G", &fault), "hexadecimal");
+    assert_fails_with(range_list_add(&map.banks, "0+2147483648", &fault), "hexadecimal");
+    assert_fails_with(range_list_add(&map.banks, "4096+0x1000", &fault), "hexadecimal");
+    assert_fails_with(range_list_add(&map.banks, "0x0+0x80000000G", &fault), "hexadecimal");
 }
 
 int main(void)
