@@ -146,6 +146,22 @@ static const study_set *choose_example(const study_view *view)
     return best;
 }
 
+/* From a little below the least that any point uses, to a little past the platform. */
+static void put_example_axes(const study_view *view, const study_set *set, mmo_buffer *script)
+{
+    mmo_cell most = {view->platform.bandwidth, view->platform.cache};
+    mmo_cell least = most;
+    for (int solver = -1; (solver = study_view_next_solver(view, solver)) >= 0;) {
+        mmo_cell own = study_row_least(set->rows[solver], view->platform);
+        least.bandwidth = own.bandwidth < least.bandwidth ? own.bandwidth : least.bandwidth;
+        least.cache = own.cache < least.cache ? own.cache : least.cache;
+    }
+    mmo_buffer_printf(script, "set xrange [%d:%d.5]; set xtics %d\n", least.bandwidth - 1,
+                      most.bandwidth, (most.bandwidth - least.bandwidth) / 16 + 1);
+    mmo_buffer_printf(script, "set yrange [%d:%d.7]; set ytics %d\n", least.cache - 1, most.cache,
+                      (most.cache - least.cache) / 12 + 1);
+}
+
 static bool plot_example(const study_figure *figure, const study_view *view, mmo_buffer *script)
 {
     const study_set *set = choose_example(view);
@@ -153,10 +169,7 @@ static bool plot_example(const study_figure *figure, const study_view *view, mmo
         return false;
     mmo_buffer_printf(script, "set title '%s: %d tasks, load %g, set %d'\n", figure->title,
                       set->key.tasks, (double)set->key.load / STUDY_LOAD_ONE, set->key.index);
-    mmo_buffer_printf(script,
-                      "set xrange [0:%d.6]; set xtics %d; set yrange [0:%d.8]; set ytics %d\n",
-                      view->platform.bandwidth, view->platform.bandwidth / 20 + 1,
-                      view->platform.cache, view->platform.cache / 10 + 1);
+    put_example_axes(view, set, script);
     mmo_buffer command = {0};
     for (int solver = -1; (solver = study_view_next_solver(view, solver)) >= 0;) {
         const study_row *row = set->rows[solver];
@@ -223,12 +236,13 @@ bool study_figure_script(const study_figure *figure, const study_view *view, mmo
 {
     mmo_buffer_printf(
         script,
-        "set terminal svg size 640,440 dynamic noenhanced font 'sans-serif,14' "
+        "set terminal svg size 720,400 dynamic noenhanced font 'sans-serif,14' "
         "background '#ffffff'\n"
         "set border 3 lc rgb '#555555'; set tics nomirror out scale 0.5; set xtics offset 0,0.3\n"
         "set grid lt 1 lc rgb '#e8e8e8'\n"
-        "set key below Left reverse samplen 2 width -3 spacing 1.2\n"
-        "set title '%s' font ',17'; set xlabel '%s' offset 0,0.9; set ylabel '%s'\n%s\n",
+        "set rmargin at screen 0.72; set key at screen 0.73,0.86 left Left reverse samplen 1.5 "
+        "spacing 1.3\n"
+        "set title '%s' font ',17'; set xlabel '%s' offset 0,0.5; set ylabel '%s'\n%s\n",
         figure->title, figure->x_label, figure->y_label, figure->settings);
     return figure->plot(figure, view, script);
 }

@@ -20,7 +20,7 @@ static const char head[] =
     "dl { display: grid; grid-template-columns: max-content 1fr; gap: 0 1.5rem }\n"
     "dd { margin: 0; overflow-wrap: anywhere }\n"
     ".figures { display: grid; gap: 1.5rem;"
-    " grid-template-columns: repeat(auto-fit, minmax(min(28rem, 100%), 1fr)) }\n"
+    " grid-template-columns: repeat(auto-fit, minmax(min(34rem, 100%), 1fr)) }\n"
     "figure { margin: 0 } dt, figcaption, .note { color: #555 }\n"
     "table { display: block; overflow-x: auto; border-collapse: collapse;"
     " font-variant-numeric: tabular-nums }\n"
@@ -211,9 +211,15 @@ static void put_times(report *r)
                 "count with the time that they took.");
 }
 
+static const char *plural(size_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
 static void put_heading(report *r)
 {
-    mmo_buffer_printf(&r->html, "<h2>The %zu sets of", r->view->set_count);
+    mmo_buffer_printf(&r->html, "<h2>The %zu set%s of", r->view->set_count,
+                      plural(r->view->set_count));
     for (int solver = -1; (solver = study_view_next_solver(r->view, solver)) >= 0;)
         mmo_buffer_printf(&r->html, " %s%s", mmo_solver_name((size_t)solver),
                           study_view_next_solver(r->view, solver) < 0 ? "" : ",");
@@ -222,7 +228,7 @@ static void put_heading(report *r)
 
 static void summarise(report *r)
 {
-    printf("On %zu sets:\n", r->view->set_count);
+    printf("On %zu set%s:\n", r->view->set_count, plural(r->view->set_count));
     for (int solver = -1; (solver = study_view_next_solver(r->view, solver)) >= 0;) {
         study_tally t = study_tally_of(r->view, solver, 0, 0);
         printf("  %-6s %6zu scheduled, %6zu proved, %5zu out of time, %9.2f ms a set%s\n",

@@ -114,3 +114,10 @@ bool study_row_add_point(study_row *row, long bandwidth, long cache)
     row->points[row->point_count++] = (mmo_cell){(int)bandwidth, (int)cache};
     return true;
 }
+
+mmo_cell study_row_least(const study_row *row, mmo_platform platform)
+{
+    if (!row->point_count)
+        return (mmo_cell){platform.bandwidth, platform.cache};
+    return (mmo_cell){row->points[0].bandwidth, row->points[row->point_count - 1].cache};
+}

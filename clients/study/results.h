@@ -46,6 +46,9 @@ void study_results_clear(study_results *results);
  * less cache than the last. */
 bool study_row_add_point(study_row *row, long bandwidth, long cache);
 
+/* The least of each resource that any point uses; with no point, all that the platform has. */
+mmo_cell study_row_least(const study_row *row, mmo_platform platform);
+
 void study_csv_put_row(mmo_buffer *out, study_key key, int solver, const study_row *row);
 void study_csv_put_all(mmo_buffer *out, const study_results *results); /* with the header */
 

@@ -10,7 +10,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { UNITS_PER_LOAD = STUDY_UTILIZATION_ONE / STUDY_LOAD_ONE };
+enum {
+    UNITS_PER_LOAD = STUDY_UTILIZATION_ONE / STUDY_LOAD_ONE
+};
 
 /* Multiples of 10 ms, so that every utilization is a whole number of nanoseconds. Under EDF with
  * implicit deadlines, periods play no other part. */

@@ -74,13 +74,6 @@ int study_view_next_tasks(const study_view *view, int after)
     return next_value(view, false, after);
 }
 
-static mmo_cell least_of(const study_row *row, mmo_platform platform)
-{
-    if (!row->point_count)
-        return (mmo_cell){platform.bandwidth, platform.cache};
-    return (mmo_cell){row->points[0].bandwidth, row->points[row->point_count - 1].cache};
-}
-
 static const study_row *proof_of(const study_set *set)
 {
     for (int solver = 0; solver < STUDY_MAX_SOLVERS; solver++) {
@@ -121,8 +114,9 @@ static void judge(study_tally *tally, const study_row *row, const study_row *pro
     tally->whole += !beats && waste == 0 && row->point_count == proof->point_count;
     tally->waste += (double)waste / row->point_count;
     tally->extra_bandwidth +=
-        least_of(row, platform).bandwidth - least_of(proof, platform).bandwidth;
-    tally->extra_cache += least_of(row, platform).cache - least_of(proof, platform).cache;
+        study_row_least(row, platform).bandwidth - study_row_least(proof, platform).bandwidth;
+    tally->extra_cache +=
+        study_row_least(row, platform).cache - study_row_least(proof, platform).cache;
 }
 
 static void count(study_tally *tally, const study_row *row, mmo_platform platform)
@@ -132,8 +126,8 @@ static void count(study_tally *tally, const study_row *row, mmo_platform platfor
     tally->proved += row->optimal;
     tally->timed_out += row->timed_out;
     tally->failed += row->failed;
-    tally->bandwidth += least_of(row, platform).bandwidth;
-    tally->cache += least_of(row, platform).cache;
+    tally->bandwidth += study_row_least(row, platform).bandwidth;
+    tally->cache += study_row_least(row, platform).cache;
     tally->front_sizes[row->point_count]++;
     if (row->limit_ns > tally->longest_limit_ns)
         tally->longest_limit_ns = row->limit_ns;

@@ -203,6 +203,13 @@ def test_the_report_has_the_right_figures_and_shows_a_beaten_proof(study):
     assert "beats a proved front" in study("--report-only", status=1).stderr
 
 
+def test_a_single_point_or_none_is_plotted_without_complaint(study):
+    for load in [3, 0.5]:
+        assert study("--solvers", "cam", "--tasks", 4, "--loads", load, "--sets", 1, "--redo",
+                     "--quiet").stderr == ""
+        assert (study.out / "example.svg").exists() == (load < 1)
+
+
 def test_without_gnuplot_the_report_has_its_tables(study, tmp_path):
     assert "gnuplot-nox" in study("--solvers", "mmo", env={"PATH": tmp_path}).stderr
     report = (study.out / "report.html").read_text()
