@@ -174,7 +174,8 @@ static void restore_cells(repairer *r, const mmo_allocation *point)
     mmo_allocation *trial = mmo_allocation_copy(point);
     for (int core = 0; trial && core < trial->core_count; core++) {
         mmo_cell fresh = trial->cores[core].cell;
-        if (core < r->previous->core_count && trial->cores[core].task_count) {
+        if (core < r->previous->core_count && trial->cores[core].task_count &&
+            !mmo_run_stopped(r->run)) {
             mmo_verdict verdict;
             trial->cores[core].cell = r->previous->cores[core].cell;
             if (mmo_check_quietly(r->problem, trial, &verdict, NULL) || !verdict.schedulable)

@@ -105,11 +105,12 @@ size_t mmo_arena_spare(const mmo_arena *arena)
     return arena->used < arena->limit ? arena->limit - arena->used : 1;
 }
 
-void mmo_arena_lend(mmo_arena *arena, const mmo_arena *other)
+void mmo_arena_account(mmo_arena *arena, const mmo_arena *other)
 {
-    arena->used += other->used;
-    if (arena->used > arena->peak)
-        arena->peak = arena->used;
+    if (arena->used + other->peak > arena->peak)
+        arena->peak = arena->used + other->peak;
     if (other->failure)
         refuse(arena, other->failure);
+    if (arena->limit && arena->peak > arena->limit)
+        refuse(arena, MMO_TOO_LARGE);
 }

@@ -27,9 +27,8 @@ void mmo_arena_rewind(mmo_arena *arena, const struct mmo_block *mark);
 /* The bytes still allowed, as a limit for another arena: 0 means none is set. */
 size_t mmo_arena_spare(const mmo_arena *arena);
 
-/* Counts the bytes and any failure of `other` as this arena's. The caller takes the bytes off
- * `used` again before it frees them. */
-void mmo_arena_lend(mmo_arena *arena, const mmo_arena *other);
+/* Takes the peak and any failure of `other`, which was used beside this arena, as this one's. */
+void mmo_arena_account(mmo_arena *arena, const mmo_arena *other);
 
 /* A growing array of records in an arena. Start it as {.size = sizeof(record)}. */
 typedef struct {

@@ -48,7 +48,7 @@ static bool place_cheapest(annealer *a)
         for (int core = 0; core < p->cores; core++) {
             double cost = p->weights[core] * size_on(a, core, item);
             if (cost < least &&
-                !mmo_instance_clashes(p->instance, item, p->core_of, core, NOBODY)) {
+                !mmo_instance_clashes(p->instance, p->meter, item, p->core_of, core, NOBODY)) {
                 least = cost;
                 best = core;
             }
@@ -105,8 +105,9 @@ static bool try_moving(annealer *a, int item, int to)
     }
     double before = energy(a, from, a->loads[from]) + energy(a, to, a->loads[to]);
     if (!(best < before + random_threshold(a)) ||
-        mmo_instance_clashes(p->instance, item, p->core_of, to, partner) ||
-        (partner != NOBODY && mmo_instance_clashes(p->instance, partner, p->core_of, from, item)))
+        mmo_instance_clashes(p->instance, p->meter, item, p->core_of, to, partner) ||
+        (partner != NOBODY &&
+         mmo_instance_clashes(p->instance, p->meter, partner, p->core_of, from, item)))
         return false;
     move(a, item, to);
     if (partner != NOBODY)

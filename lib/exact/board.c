@@ -24,6 +24,11 @@ bool mmo_board_is_open(const mmo_board *board, mmo_cell total)
     return *state_of(board, total) == OPEN;
 }
 
+bool mmo_board_is_reached(const mmo_board *board, mmo_cell total)
+{
+    return *state_of(board, total) == REACHED;
+}
+
 void mmo_board_refute(mmo_board *board, mmo_cell total)
 {
     if (!mmo_board_is_open(board, total))

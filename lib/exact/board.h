@@ -12,6 +12,7 @@ typedef struct {
 
 void mmo_board_init(mmo_board *board, mmo_cell grid, mmo_arena *arena);
 bool mmo_board_is_open(const mmo_board *board, mmo_cell total);
+bool mmo_board_is_reached(const mmo_board *board, mmo_cell total);
 
 /* No allocation made of useful cells has exactly this total. */
 void mmo_board_refute(mmo_board *board, mmo_cell total);

@@ -26,6 +26,8 @@ static void close_borders(mmo_cuts *cuts)
     const mmo_instance *in = cuts->instance;
     bool may_all_idle = true;
     for (int seat = in->seat_count - 1; seat >= 0; seat--) {
+        if (mmo_spend(cuts->meter, (int64_t)cuts->entries))
+            return;
         for (int b = 0; b <= in->grid.bandwidth; b++) {
             for (int k = 0; k <= (b && seat < in->seat_count - 1 ? 0 : in->grid.cache); k++)
                 *mmo_cuts_rest(cuts, seat, (mmo_cell){b, k}) = -INFINITY;

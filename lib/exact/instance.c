@@ -6,10 +6,10 @@
 
 enum {
     SLOTS_BETWEEN_POLLS = 1 << 16,
-    /* With few profiles and cells, a cell is compared with every smaller one, else with its two
+    /* With few profiles, a cell is compared with those a few steps smaller, else with its two
      * neighbours: among many profiles, a distant cell hardly ever wins on all of them. */
     FEW_PROFILES = 6,
-    FEW_CELLS = 1024,
+    FEW_STEPS = 4,
 };
 
 mmo_query mmo_query_of(const mmo_problem *problem)
@@ -60,11 +60,13 @@ bool mmo_packing_fits(const mmo_instance *in, const mmo_scales *scales, const mm
     return true;
 }
 
-bool mmo_instance_clashes(const mmo_instance *in, int item, const uint8_t *place_of, int place,
-                          int leaving)
+bool mmo_instance_clashes(const mmo_instance *in, mmo_meter *meter, int item,
+                          const uint8_t *place_of, int place, int leaving)
 {
     for (int g = 0; g < in->items[item].group_count; g++) {
         const mmo_group *group = &in->problem->spec.rules.apart[in->items[item].groups[g]];
+        if (mmo_spend(meter, (int64_t)group->count))
+            return true;
         for (size_t i = 0; i < group->count; i++) {
             int other = in->item_of[group->tasks[i]];
             if (other >= 0 && other != item && other != leaving && place_of[other] == place)
@@ -209,8 +211,7 @@ static bool is_as_fast(const timing *timings, int count, mmo_cell smaller, mmo_c
 
 static bool is_beaten(const mmo_instance *in, const timing *timings, int count, mmo_cell cell)
 {
-    bool thorough = count <= FEW_PROFILES && in->grid.bandwidth * in->grid.cache <= FEW_CELLS;
-    int reach = thorough ? MMO_MAX_PARTITIONS : 1;
+    int reach = count <= FEW_PROFILES ? FEW_STEPS : 1;
     for (int less_b = 0; less_b <= reach && cell.bandwidth - less_b >= in->least.bandwidth;
          less_b++) {
         for (int less_k = !less_b;

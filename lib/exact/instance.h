@@ -4,6 +4,7 @@
 #ifndef MMO_EXACT_INSTANCE_H
 #define MMO_EXACT_INSTANCE_H
 
+#include "exact/meter.h"
 #include "exact/query.h"
 #include "kernels/kernels.h"
 
@@ -81,9 +82,9 @@ bool mmo_packing_fits(const mmo_instance *instance, const mmo_scales *scales,
                       const mmo_packing *packing);
 
 /* Whether an apart rule keeps `item` from the items whose entry in `place_of` is `place`, not
- * counting the item `leaving`. */
-bool mmo_instance_clashes(const mmo_instance *instance, int item, const uint8_t *place_of,
-                          int place, int leaving);
+ * counting the item `leaving`. Also true once the meter stops. */
+bool mmo_instance_clashes(const mmo_instance *instance, mmo_meter *meter, int item,
+                          const uint8_t *place_of, int place, int leaving);
 
 void mmo_packing_to_plan(const mmo_instance *instance, const mmo_packing *packing, mmo_plan *plan);
 

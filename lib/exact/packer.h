@@ -3,6 +3,7 @@
 #define MMO_EXACT_PACKER_H
 
 #include "exact/instance.h"
+#include "exact/lookahead.h"
 #include "exact/weights.h"
 
 /* Items with a single option always come first. */
@@ -36,6 +37,7 @@ typedef struct {
     int twin_of[MMO_MAX_CORES]; /* the interchangeable core before this one, or -1 */
     int *level_of;
     int next_lane;
+    const mmo_lookahead *lookahead; /* or NULL */
 
     uint8_t *core_of; /* the local search's assignment */
 } mmo_packer;
@@ -50,10 +52,10 @@ bool mmo_packer_refutes(mmo_packer *packer, const mmo_cell *cells);
  */
 void mmo_packer_prices(const mmo_packer *packer, float *prices);
 
-/* Searches the split that was not refuted, for about `budget` work.
- * MMO_FOUND fills `packing`, and has been verified exactly. */
+/* Searches the split that was not refuted, for about `budget` work; with a lookahead, if `tables`
+ * is given to hold it. MMO_FOUND fills `packing`, and has been verified exactly. */
 mmo_outcome mmo_packer_search(mmo_packer *packer, mmo_order order, int64_t budget,
-                              mmo_packing *packing);
+                              mmo_arena *tables, mmo_packing *packing);
 
 /* The same by local search, which is quick where packings are plentiful but never refutes. */
 mmo_outcome mmo_packer_anneal(mmo_packer *packer, int64_t budget, mmo_packing *packing);

@@ -92,7 +92,7 @@ void mmo_polish_trim(mmo_polisher *p, mmo_packing *packing)
 static bool may_go(const mmo_polisher *p, int item, int seat, int leaving)
 {
     return p->instance->items[item].seats >> seat & 1 &&
-           !mmo_instance_clashes(p->instance, item, p->trial.seat_of, seat, leaving);
+           !mmo_instance_clashes(p->instance, p->meter, item, p->trial.seat_of, seat, leaving);
 }
 
 static void consider(const mmo_polisher *p, step *best, int fullest, step next)

@@ -10,6 +10,7 @@
 enum {
     FIRST_EFFORT = 100 * 1000,
     GROWTH = 3,
+    ANNEALED_RANKS = 4,  /* local search pays only where there is much room */
     CUTS_PER_WALK = 200, /* at least, so that starting with an empty pool costs little */
     /* A batch ends once it holds this much work and this many jobs: its findings are then due. */
     BATCH_WORK = 200 * MMO_WORK_MS,
@@ -28,9 +29,9 @@ static const struct {
     mmo_order order;
     int share;
 } portfolio[] = {
-    {ANNEAL, MMO_ORDER_LARGEST_FIRST, 3},
+    {ANNEAL, MMO_ORDER_LARGEST_FIRST, 2},
     {TREE, MMO_ORDER_LARGEST_FIRST, 16},
-    {TREE, MMO_ORDER_CORE_BY_CORE, 6},
+    {TREE, MMO_ORDER_CORE_BY_CORE, 16},
 };
 
 typedef struct {
@@ -45,7 +46,7 @@ typedef struct {
     mmo_walk walk;
     mmo_list hard;
     mmo_packing packing;
-    mmo_code failure;
+    mmo_arena tools; /* emptied, but it still tells its peak and any failure */
 } job;
 
 typedef struct {
@@ -89,6 +90,12 @@ static mmo_outcome resume_walk(const mmo_search *s, job *j, mmo_arena *tools)
     return outcome;
 }
 
+/* The most that one job holds. A search with little memory goes without the lookahead. */
+static size_t job_bytes(const mmo_search *s)
+{
+    return s->worker_bytes + (s->looks_ahead ? MMO_LOOKAHEAD_BYTES : 0);
+}
+
 static mmo_outcome attack_split(const mmo_search *s, job *j, mmo_arena *tools)
 {
     const mmo_hard_split *split = mmo_list_at(&s->hard, j->index);
@@ -100,7 +107,8 @@ static mmo_outcome attack_split(const mmo_search *s, job *j, mmo_arena *tools)
         return MMO_REFUTED;
     if (j->how == ANNEAL)
         return mmo_packer_anneal(&packer, j->budget, &j->packing);
-    return mmo_packer_search(&packer, j->order, j->budget, &j->packing);
+    return mmo_packer_search(&packer, j->order, j->budget, s->looks_ahead ? tools : NULL,
+                             &j->packing);
 }
 
 static bool do_job(void *context, int index, const atomic_bool *leave)
@@ -119,7 +127,7 @@ static bool do_job(void *context, int index, const atomic_bool *leave)
     mmo_arena_rewind(&tools, NULL);
     if (leave && (tools.failure || j->meter.stopped))
         return false;
-    j->failure = tools.failure;
+    j->tools = tools;
     atomic_store(&j->outcome, outcome);
     return true;
 }
@@ -129,8 +137,7 @@ static void take_result(mmo_search *s, job *j)
     mmo_outcome outcome = atomic_load(&j->outcome);
     s->meter.work += j->meter.work;
     s->meter.nodes += j->meter.nodes;
-    if (j->failure)
-        s->arena->failure = j->failure;
+    mmo_arena_account(s->arena, &j->tools);
     if (outcome == MMO_FOUND) {
         mmo_search_accept(s, &j->packing);
     } else if (j->how == WALK) {
@@ -145,7 +152,7 @@ static void take_result(mmo_search *s, job *j)
 static int affordable_helpers(const mmo_search *s)
 {
     size_t spare = mmo_arena_spare(s->arena);
-    size_t workers = spare ? spare / s->worker_bytes : MMO_BATCH_JOBS;
+    size_t workers = spare ? spare / job_bytes(s) : MMO_BATCH_JOBS;
     return workers > MMO_BATCH_JOBS ? MMO_BATCH_JOBS : (int)workers - 1;
 }
 
@@ -197,6 +204,8 @@ static bool attack_splits(batch *b, int64_t effort)
         split->effort = effort / rank;
         for (size_t way = 0; way < sizeof portfolio / sizeof *portfolio; way++) {
             int64_t budget = split->effort / 16 * portfolio[way].share;
+            if (portfolio[way].how == ANNEAL && rank > ANNEALED_RANKS)
+                continue;
             if (!split->refuted && mmo_board_is_open(&s->board, total) &&
                 !add_job(b, portfolio[way].how, portfolio[way].order, budget, i, total))
                 return false;
@@ -283,6 +292,8 @@ void mmo_search_run_rounds(mmo_search *s)
     }
     if (s->arena->failure)
         return;
+    size_t spare = mmo_arena_spare(s->arena);
+    s->looks_ahead = !spare || spare > 2 * (s->worker_bytes + MMO_LOOKAHEAD_BYTES);
     for (int64_t effort = FIRST_EFFORT; tidy(s, awaited) && attack_splits(&b, effort) &&
                                         tidy(s, awaited) && resume_walks(&b, effort);) {
         /* Effort follows the work done, so that many short rounds do not inflate it. */

@@ -1,6 +1,7 @@
 #include "exact/search.h"
 
 #include "core/model.h"
+#include "exact/scout.h"
 #include "heuristic/mmo.h"
 
 #include <string.h>
@@ -8,7 +9,7 @@
 enum {
     HARD_SPLIT_BYTES = 2 << 20,
     CUTS_PER_TOTAL = 48,          /* in the sweep, where they are cheap */
-    COSTLY_CUT_WORK = 100 * 1000, /* from here on, a first answer is worth a detour */
+    COSTLY_CUT_WORK = 100 * 1000, /* from here on, early answers are worth a detour */
 };
 
 void mmo_search_accept(mmo_search *s, mmo_packing *packing)
@@ -131,8 +132,8 @@ static void sweep(mmo_search *s, mmo_worker *worker)
     int64_t budget = CUTS_PER_TOTAL * s->cut_work + MMO_WORK_MS / 10;
     if (budget > 4 * MMO_WORK_MS + 2 * s->cut_work)
         budget = 4 * MMO_WORK_MS + 2 * s->cut_work;
-    if (s->wants_front && s->cut_work > COSTLY_CUT_WORK && mmo_worker_probe(worker, grid, budget))
-        mmo_search_accept(s, &s->packing);
+    if (s->cut_work > COSTLY_CUT_WORK && mmo_search_goes_on(s))
+        mmo_scout(s, worker);
     int totals = grid.bandwidth * grid.cache;
     for (int i = 0; i < totals; i++) {
         mmo_cell total = mmo_cell_at(s->wants_front ? i : totals - 1 - i, grid.cache);
@@ -155,7 +156,8 @@ static void sweep_and_settle(mmo_search *s)
     worker.hard.room = MMO_HARD_SPLITS_PER_WALK;
     worker.hard.records = mmo_arena_alloc(&tools, worker.hard.room, worker.hard.size);
     s->worker_bytes = tools.used;
-    mmo_arena_lend(s->arena, &tools);
+    mmo_arena_account(s->arena, &tools);
+    s->arena->used += tools.used; /* the sweep's lists, and MMO, must fit beside the worker */
     if (!s->arena->failure)
         sweep(s, &worker);
     s->arena->used -= tools.used;
@@ -176,7 +178,7 @@ static void settle_rules(mmo_search *s)
         cells[seat] = s->instance.grid;
     mmo_outcome outcome = MMO_REFUTED;
     if (!mmo_packer_refutes(&packer, cells))
-        outcome = mmo_packer_search(&packer, MMO_ORDER_RULES_FIRST, s->instance.query->budget,
+        outcome = mmo_packer_search(&packer, MMO_ORDER_RULES_FIRST, s->instance.query->budget, NULL,
                                     &s->packing);
     s->found = outcome == MMO_FOUND;
     if (outcome == MMO_REFUTED)

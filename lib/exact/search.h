@@ -26,6 +26,7 @@ typedef struct {
     int64_t heuristic_due; /* the work after which MMO runs */
     int64_t cut_work;      /* what one cut takes */
     size_t worker_bytes;
+    bool looks_ahead;
     /* An open total is refuted once it has neither of these. */
     mmo_list walks; /* of mmo_walk, unfinished */
     mmo_list hard;  /* of mmo_hard_split */

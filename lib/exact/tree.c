@@ -102,7 +102,8 @@ static bool is_apart_from_all(const mmo_packer *p, const mmo_item *item, int dep
     const mmo_instance *in = p->instance;
     for (int g = 0; g < item->group_count; g++) {
         const mmo_group *group = &in->problem->spec.rules.apart[item->groups[g]];
-        p->meter->work += (int64_t)group->count;
+        if (mmo_spend(p->meter, (int64_t)group->count))
+            return false;
         for (size_t i = 0; i < group->count; i++) {
             int other = in->item_of[group->tasks[i]];
             if (other >= 0 && p->level_of[other] < depth &&
@@ -113,23 +114,41 @@ static bool is_apart_from_all(const mmo_packer *p, const mmo_item *item, int dep
     return true;
 }
 
+static bool looks_hopeful(const mmo_lookahead *lookahead, int depth, mmo_choice choice)
+{
+    int32_t *room = &lookahead->tree->room[choice.core];
+    *room -= choice.size;
+    int64_t slack = mmo_lookahead_slack(lookahead, depth + 1);
+    *room += choice.size;
+    lookahead->meter->work += 2 * lookahead->cores;
+    return slack >= 0;
+}
+
 /* Among packings that differ only by twin items or twin cores, this admits the one whose list of
  * cores comes first. */
-static bool admits(mmo_tree *tree, int depth, int core)
+static bool admits(mmo_tree *tree, int depth, mmo_choice choice)
 {
     const mmo_packer *p = (const mmo_packer *)tree;
+    int core = choice.core;
+    if (p->lookahead && !looks_hopeful(p->lookahead, depth, choice))
+        return false;
     const mmo_item *item = &p->instance->items[p->order[depth]];
     if (item->twin && depth && p->order[depth - 1] == p->order[depth] - 1 &&
         core < core_at(tree, depth - 1))
         return false;
-    if (p->twin_of[core] >= 0) {
-        int level = 0;
-        while (level < depth && core_at(tree, level) != p->twin_of[core])
-            level++;
-        if (level == depth)
+    if (p->twin_of[core] >= 0 && tree->room[p->twin_of[core]] == CAPACITY)
+        return false;
+    return is_apart_from_all(p, item, depth, core);
+}
+
+/* A core with all its room is taken for empty, which an item that rounds to nothing would belie. */
+static bool shows_its_items(const mmo_packer *p, int core)
+{
+    for (int item = 0; item < p->tree.count; item++) {
+        if (p->sizes[core * p->stride + item] < 1.0F / CAPACITY)
             return false;
     }
-    return is_apart_from_all(p, item, depth, core);
+    return true;
 }
 
 static uint64_t find_twin_cores(mmo_packer *p)
@@ -145,6 +164,8 @@ static uint64_t find_twin_cores(mmo_packer *p)
                 mmo_cell_equal(p->cells[before], p->cells[seat]))
                 p->twin_of[core] = other;
         }
+        if (p->twin_of[core] >= 0 && !shows_its_items(p, core))
+            p->twin_of[core] = -1;
         twins |= (uint64_t)(p->twin_of[core] >= 0) << core;
     }
     return twins;
@@ -296,17 +317,9 @@ static bool accept(mmo_packer *p, mmo_packing *packing)
     return true;
 }
 
-mmo_outcome mmo_packer_search(mmo_packer *p, mmo_order order, int64_t budget, mmo_packing *packing)
+static mmo_outcome run_tree(mmo_packer *p, int64_t end, mmo_packing *packing)
 {
     mmo_tree *tree = &p->tree;
-    bound by = make_bound(p->weights, p->cores);
-    mmo_spend(p->meter, 8 * tree->count * p->cores);
-    if (!mmo_packer_find_options(p))
-        return MMO_REFUTED;
-    mmo_packer_order(p, order);
-    build_levels(p, &by);
-    enforce(p, &by);
-    int64_t end = p->meter->work + budget;
     int slice = 16 * p->cores * p->cores + tree->count;
     int feasible = 0; /* the path is known to fit fractionally down to this depth */
     while (tree->depth >= 0) {
@@ -325,5 +338,44 @@ mmo_outcome mmo_packer_search(mmo_packer *p, mmo_order order, int64_t budget, mm
             stuck = tree->depth;
         feasible = stuck;
     }
-    return MMO_REFUTED;
+    /* Once the meter stops, the tree turns down choices unexamined. */
+    return p->meter->stopped ? MMO_OPEN : MMO_REFUTED;
+}
+
+/* Places the items that have one choice, then sets the lookahead to guard every other level. */
+static void look_ahead(mmo_packer *p, mmo_lookahead *lookahead, int64_t budget, mmo_arena *arena)
+{
+    mmo_tree *tree = &p->tree;
+    int forced = 0;
+    while (forced < tree->count && tree->levels[forced + 1].first == forced + 1)
+        forced++;
+    p->instance->kernels->descend(tree, forced);
+    if (tree->depth != forced || !mmo_lookahead_build(lookahead, budget, arena))
+        return;
+    p->lookahead = lookahead;
+    for (int level = forced; level < tree->count; level++)
+        tree->levels[level].guarded = true;
+}
+
+mmo_outcome mmo_packer_search(mmo_packer *p, mmo_order order, int64_t budget, mmo_arena *tables,
+                              mmo_packing *packing)
+{
+    int64_t end = p->meter->work + budget;
+    if (!mmo_packer_find_options(p))
+        return MMO_REFUTED;
+    bound by = make_bound(p->weights, p->cores);
+    mmo_spend(p->meter, 8 * p->tree.count * p->cores);
+    mmo_packer_order(p, order);
+    build_levels(p, &by);
+    enforce(p, &by);
+    mmo_lookahead lookahead = {.tree = &p->tree,
+                               .kernels = p->instance->kernels,
+                               .meter = p->meter,
+                               .cores = p->cores,
+                               .weights = by.weights};
+    if (tables && p->tree.depth == 0)
+        look_ahead(p, &lookahead, budget / 2, tables);
+    mmo_outcome outcome = run_tree(p, end, packing);
+    p->lookahead = NULL;
+    return outcome;
 }

@@ -37,7 +37,21 @@ static int64_t brief_budget(const mmo_worker *w)
     return 5000 + 60 * w->instance->item_count * w->packer.cores;
 }
 
-static bool is_cut_off(mmo_worker *w, const mmo_cell *cells)
+static mmo_outcome search_briefly(mmo_worker *w)
+{
+    return mmo_packer_search(&w->packer, MMO_ORDER_LARGEST_FIRST, brief_budget(w), NULL,
+                             w->packing);
+}
+
+bool mmo_worker_try_hard(mmo_worker *w)
+{
+    mmo_outcome outcome = search_briefly(w);
+    if (outcome == MMO_OPEN)
+        outcome = mmo_packer_anneal(&w->packer, 4 * brief_budget(w), w->packing);
+    return outcome == MMO_FOUND;
+}
+
+bool mmo_worker_cuts_off(mmo_worker *w, const mmo_cell *cells)
 {
     if (!mmo_packer_refutes(&w->packer, cells))
         return false;
@@ -58,12 +72,8 @@ bool mmo_worker_probe(mmo_worker *w, mmo_cell total, int64_t budget)
     for (int dive = 0; dive < MOST_DIVES && w->meter->work < end; dive++) {
         if (!is_wanted(w, total) || !mmo_walk_dive(&w->cuts, total, cells))
             break;
-        if (is_cut_off(w, cells))
-            continue;
-        mmo_outcome outcome = mmo_packer_search(&w->packer, 0, brief_budget(w), w->packing);
-        if (outcome == MMO_OPEN)
-            outcome = mmo_packer_anneal(&w->packer, 4 * brief_budget(w), w->packing);
-        return outcome == MMO_FOUND;
+        if (!mmo_worker_cuts_off(w, cells))
+            return mmo_worker_try_hard(w);
     }
     return false;
 }
@@ -80,9 +90,9 @@ mmo_outcome mmo_worker_walk(mmo_worker *w, mmo_walk *walk, int64_t budget)
     int64_t end = w->meter->work + budget;
     while (w->hard.count < w->hard.room && is_wanted(w, walk->total) &&
            mmo_walk_next(walk, &w->cuts, end)) {
-        if (is_cut_off(w, walk->cells))
+        if (mmo_worker_cuts_off(w, walk->cells))
             continue;
-        mmo_outcome outcome = mmo_packer_search(&w->packer, 0, brief_budget(w), w->packing);
+        mmo_outcome outcome = search_briefly(w);
         if (outcome == MMO_FOUND)
             return MMO_FOUND;
         if (outcome == MMO_OPEN)

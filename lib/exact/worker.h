@@ -39,6 +39,12 @@ void mmo_worker_init(mmo_worker *worker, const mmo_instance *instance, mmo_meter
 /* Adds the first cut, which prices each item at its demand. */
 void mmo_worker_start(mmo_worker *worker);
 
+/* Gives the packer a split. If weights refute it, adds the cut that they yield and returns true. */
+bool mmo_worker_cuts_off(mmo_worker *worker, const mmo_cell *cells);
+
+/* Tries to pack the promising split that the packer has taken on, and keeps no record of it. */
+bool mmo_worker_try_hard(mmo_worker *worker);
+
 /* Tries the most promising splits of `total`, for at most about `budget` work. */
 bool mmo_worker_probe(mmo_worker *worker, mmo_cell total, int64_t budget);
 

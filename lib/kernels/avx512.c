@@ -16,6 +16,7 @@ typedef __mmask16 mask;
 #define add_if(when, sum, x) _mm512_mask_add_ps(sum, when, sum, x)
 #define bits_of(when) ((unsigned)(when))
 #define larger(a, b) _mm512_max_ps(a, b)
+#define larger_ints(a, b) ((ints)_mm512_max_epi32((__m512i)(a), (__m512i)(b)))
 #define negative_bits(x) _mm512_cmplt_epi32_mask((__m512i)(x), _mm512_setzero_si512())
 #define larger_doubles(a, b) _mm512_max_pd(a, b)
 #define less_bits(a, b) _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ)

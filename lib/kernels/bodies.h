@@ -11,11 +11,13 @@ enum {
 };
 
 typedef int32_t ints __attribute__((vector_size(sizeof(floats)), may_alias));
+typedef int32_t loose_ints __attribute__((vector_size(sizeof(floats)), aligned(4), may_alias));
 typedef float loose_floats __attribute__((vector_size(sizeof(floats)), aligned(4), may_alias));
 typedef double loose_doubles __attribute__((vector_size(sizeof(doubles)), aligned(8), may_alias));
 typedef float half_floats __attribute__((vector_size(sizeof(floats) / 2), aligned(4), may_alias));
 typedef float quad __attribute__((vector_size(16), may_alias));
 
+#define ints_at(address) (*(loose_ints *)(address))
 #define floats_at(address) (*(loose_floats *)(address))
 #define doubles_at(address) (*(loose_doubles *)(address))
 #define spread(x) ((x) - (floats){0})
@@ -231,6 +233,30 @@ KERNEL int first_survivor(const float *slack, const float *gains, const float *r
     return i;
 }
 
+/* Wraps, since the lanes past a row's end hold anything. */
+KERNEL inline ints plus(ints a, int32_t b)
+{
+    typedef uint32_t naturals __attribute__((vector_size(sizeof(ints))));
+    return (ints)((naturals)a + (uint32_t)b);
+}
+
+KERNEL void offer_item(const int32_t *from, int32_t *to, int count, const mmo_offer *offer)
+{
+    mmo_offer item = *offer;
+    int x = 0;
+    for (; x < count && x + WIDTH <= item.size; x += WIDTH)
+        ints_at(to + x) = ints_at(from + x);
+    for (; x < count && !item.blurred; x += WIDTH)
+        ints_at(to + x) =
+            larger_ints(ints_at(from + x), plus(ints_at(from + x - item.size), item.gain));
+    for (; x < count; x += WIDTH) {
+        const int32_t *without = from + x - item.size;
+        ints with = plus(larger_ints(ints_at(without), plus(ints_at(without - 1), item.next_gain)),
+                         item.gain);
+        ints_at(to + x) = larger_ints(ints_at(from + x), with);
+    }
+}
+
 /* Writes the slacks that a choice would leave, and returns the lanes that go negative. */
 KERNEL inline unsigned spend(int32_t *slacks, const int32_t *costs)
 {
@@ -265,7 +291,7 @@ KERNEL int descend(mmo_tree *tree, int nodes)
         unsigned dead = spend(tree->slacks + depth * MMO_LANES, tree->costs + next * MMO_LANES);
         killers |= dead & -dead;
         if (dead | (choice.size > tree->room[choice.core]) ||
-            (levels[depth].guarded && !tree->admits(tree, depth, choice.core))) {
+            (levels[depth].guarded && !tree->admits(tree, depth, choice))) {
             next++;
             continue;
         }
@@ -281,4 +307,4 @@ KERNEL int descend(mmo_tree *tree, int nodes)
 }
 
 const mmo_kernels KERNELS = {KERNELS_NAME,   knapsack_row, add_sizes,      store_sizes, fill_bounds,
-                             cheapest_loads, add_core,     first_survivor, descend};
+                             cheapest_loads, add_core,     first_survivor, offer_item,  descend};

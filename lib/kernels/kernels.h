@@ -45,6 +45,14 @@ typedef struct {
     size_t stride;
 } mmo_plane;
 
+/* An item that takes `size` bins for `gain` or, if blurred, one more for `next_gain` more. */
+typedef struct {
+    int size;
+    int32_t gain;
+    int32_t next_gain;
+    bool blurred;
+} mmo_offer;
+
 typedef struct {
     const char *name;
 
@@ -77,6 +85,10 @@ typedef struct {
      * was negative for each earlier i. */
     int (*first_survivor)(const float *slack, const float *gains, const float *rests, int count,
                           unsigned *killers);
+
+    /* to[x] = the best of from[x] and of taking the item, for x below `count`. Both rows have
+     * MMO_LANES entries to spare on each side; those before `from` are very negative. */
+    void (*offer_item)(const int32_t *from, int32_t *to, int count, const mmo_offer *offer);
 
     /* Runs a packing tree, as mmo_tree describes. */
     int (*descend)(mmo_tree *tree, int nodes);

@@ -40,6 +40,7 @@ static inline doubles round_up(doubles x)
 #define less(a, b) ((a) < (b))
 #define add_if(when, sum, x) ((sum) + (floats)((when) & (mask)(x)))
 #define larger(a, b) choose(less(b, a), a, b)
+#define larger_ints(a, b) ((ints)choose((b) < (a), (floats)(a), (floats)(b)))
 #define negative_bits(x) bits_of((x) < 0)
 
 #include "kernels/bodies.h"

@@ -7,6 +7,11 @@
 
 #include <mmo/problem.h>
 
+enum {
+    MMO_TREE_SCALE_BITS = 30,
+    MMO_TREE_CAPACITY = 1 << MMO_TREE_SCALE_BITS
+};
+
 typedef struct {
     int32_t size;
     int32_t core;
@@ -31,7 +36,7 @@ typedef struct mmo_tree {
     int32_t *slacks;  /* [depth][MMO_LANES] */
     unsigned killers; /* collects lanes that have killed a choice */
     int32_t room[MMO_MAX_CORES];
-    bool (*admits)(struct mmo_tree *tree, int depth, int core);
+    bool (*admits)(struct mmo_tree *tree, int depth, mmo_choice choice);
 } mmo_tree;
 
 #endif
