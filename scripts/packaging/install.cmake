@@ -42,7 +42,7 @@ mmo_install_program(mmo-agent board)
 if(TARGET mmod)
   install(DIRECTORY profiles DESTINATION ${CMAKE_INSTALL_DATADIR}/mmod COMPONENT mmod
           PATTERN workloads EXCLUDE)
-  install(FILES README.md TYPE DOC COMPONENT mmod)
+  install(FILES README.md TYPE DOC COMPONENT mmod OPTIONAL)
   install(DIRECTORY docs openapi TYPE DOC COMPONENT mmod)
   install(FILES systemd/mmod.sysusers DESTINATION lib/sysusers.d RENAME mmod.conf COMPONENT mmod)
 endif()
