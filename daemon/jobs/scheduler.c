@@ -20,6 +20,7 @@ bool scheduler_init(scheduler *made, uv_loop_t *loop, size_t workers, size_t max
     *made = (scheduler){.loop = loop, .workers = workers, .max_queued = max_queued};
     if (!helpers_init(&made->helpers, loop, workers))
         return false;
+    TAILQ_INIT(&made->queue);
     for (int level = 0; level < TIER_COUNT; level++) {
         TAILQ_INIT(&made->tiers[level].waiting);
         TAILQ_INIT(&made->tiers[level].running);
@@ -46,13 +47,17 @@ static bool join_queue(job *work)
     if (!work->queued && self->queued < self->max_queued) {
         work->queued = true;
         self->queued++;
+        TAILQ_INSERT_TAIL(&self->queue, work, queue_link);
     }
     return work->queued;
 }
 
 static void leave_queue(job *work)
 {
-    work->scheduler->queued -= work->queued;
+    if (!work->queued)
+        return;
+    TAILQ_REMOVE(&work->scheduler->queue, work, queue_link);
+    work->scheduler->queued--;
     work->queued = false;
 }
 
@@ -120,8 +125,10 @@ static void after_run(uv_work_t *request, int status)
     } else if (work->cancelled || work->refused) {
         finish(work, work->cancelled ? JOB_CANCELLED : JOB_REFUSED);
     } else {
+        /* Newest first, or a search of 20 ms would sit out the trials of a whole batch of long
+         * ones. */
         work->tier += work->tier < TIER_WORKER;
-        TAILQ_INSERT_TAIL(&self->tiers[work->tier].waiting, work, link);
+        TAILQ_INSERT_HEAD(&self->tiers[work->tier].waiting, work, link);
     }
     dispatch(self);
 }
@@ -169,6 +176,7 @@ static void review_trials(uv_timer_t *timer)
 static void start(job *work, tier level)
 {
     scheduler *self = work->scheduler;
+    TAILQ_REMOVE(&self->tiers[work->tier].waiting, work, link);
     work->stop = false;
     work->timed = false;
     take_thread(work, level);
@@ -177,41 +185,43 @@ static void start(job *work, tier level)
         uv_timer_start(&self->trial_timer, review_trials, TRIAL_CHECK_MS, TRIAL_CHECK_MS);
 }
 
-static job *first_queued_on_trial(scheduler *self, tier trial)
+/* A worker goes to the head of the queue, passing over a job whose trial is being stopped. */
+static job *next_for(scheduler *self, tier level)
 {
-    job *work = TAILQ_FIRST(&self->tiers[trial].running);
-    while (work && (!work->queued || work->stop))
-        work = TAILQ_NEXT(work, link);
+    job *work = level == TIER_WORKER ? TAILQ_FIRST(&self->queue) : NULL;
+    while (work && work->running && work->stop)
+        work = TAILQ_NEXT(work, queue_link);
+    for (int from = (int)level; !work && from >= 0; from--)
+        work = TAILQ_FIRST(&self->tiers[from].waiting);
     return work;
-}
-
-/* Gives a free thread to the job that has come furthest, which keeps them in order of arrival. */
-static bool fill_thread(scheduler *self, tier level)
-{
-    for (int from = (int)level; from >= 0; from--) {
-        job *work = from < (int)level ? first_queued_on_trial(self, from) : NULL;
-        if (work) {
-            promote(work, level);
-            return true;
-        }
-        if ((work = TAILQ_FIRST(&self->tiers[from].waiting))) {
-            TAILQ_REMOVE(&self->tiers[from].waiting, work, link);
-            start(work, level);
-            return true;
-        }
-    }
-    return false;
 }
 
 static void dispatch(scheduler *self)
 {
     size_t busy = 0;
     for (int level = TIER_WORKER; level >= 0; level--) {
-        while (has_free_thread(self, level) && fill_thread(self, level))
-            continue;
+        job *work;
+        while (has_free_thread(self, level) && (work = next_for(self, level)))
+            if (work->running)
+                promote(work, level);
+            else
+                start(work, level);
         busy += self->tiers[level].running_count;
     }
     helpers_allow(&self->helpers, busy < self->workers ? self->workers - busy : 0);
+}
+
+/* A client that is waiting on its connection goes ahead of jobs that will be polled. */
+static void await_first_trial(job *work)
+{
+    struct job_list *waiting = &work->scheduler->tiers[TIER_FIRST_TRIAL].waiting;
+    job *ahead = TAILQ_LAST(waiting, job_list);
+    while (ahead && ahead->queued && !work->queued)
+        ahead = TAILQ_PREV(ahead, job_list, link);
+    if (ahead)
+        TAILQ_INSERT_AFTER(waiting, ahead, work, link);
+    else
+        TAILQ_INSERT_HEAD(waiting, work, link);
 }
 
 void scheduler_try(scheduler *chosen, job *work)
@@ -219,7 +229,7 @@ void scheduler_try(scheduler *chosen, job *work)
     work->scheduler = chosen;
     work->request.data = work;
     chosen->unfinished++;
-    TAILQ_INSERT_TAIL(&chosen->tiers[TIER_FIRST_TRIAL].waiting, work, link);
+    await_first_trial(work);
     dispatch(chosen);
 }
 

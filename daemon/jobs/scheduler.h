@@ -38,7 +38,7 @@ typedef struct job {
     atomic_bool has_worker;
 
     /* The scheduler's own. */
-    TAILQ_ENTRY(job) link;
+    TAILQ_ENTRY(job) link, queue_link;
     struct scheduler *scheduler;
     uv_work_t request;
     tier tier;
@@ -53,7 +53,8 @@ TAILQ_HEAD(job_list, job);
 typedef struct scheduler {
     uv_loop_t *loop;
     size_t workers, max_queued;
-    size_t queued; /* jobs that hold a place in the queue, on trial or not */
+    struct job_list queue; /* those with a place in it, on trial or not, oldest first */
+    size_t queued;
     size_t unfinished;
     struct {
         struct job_list waiting, running;

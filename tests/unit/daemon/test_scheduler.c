@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
     uv_loop_t loop;
     scheduler scheduler;
-    mock jobs[4];
+    mock jobs[5];
 } bench;
 
 static bool run(job *work)
@@ -113,6 +113,24 @@ static void a_waiting_job_is_cancelled_at_once(void **state)
     assert_int_equal(on->jobs[3].runs, 0);
 }
 
+static void a_batch_of_long_jobs_does_not_delay_the_trials_of_a_later_one(void **state)
+{
+    bench *on = *state;
+    on->scheduler.max_queued = 4;
+    for (int i = 1; i < 4; i++)
+        assert_true(scheduler_enqueue(&on->scheduler, &on->jobs[i].job));
+    scheduler_try(&on->scheduler, &on->jobs[4].job);
+    scheduler_cancel(&on->jobs[2].job);
+    assert_int_equal(ending_of(on, &on->jobs[2]), JOB_CANCELLED);
+    assert_true(on->jobs[4].job.running && !on->jobs[3].job.running);
+
+    while (on->jobs[3].job.tier == TIER_FIRST_TRIAL)
+        uv_run(&on->loop, UV_RUN_ONCE);
+    scheduler_cancel(&on->jobs[1].job);
+    assert_int_equal(ending_of(on, &on->jobs[1]), JOB_CANCELLED);
+    assert_true(on->jobs[3].job.running);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -120,6 +138,8 @@ int main(void)
                                         set_up, tear_down),
         cmocka_unit_test_setup_teardown(a_job_past_its_trial_starts_afresh_in_its_turn, set_up,
                                         tear_down),
+        cmocka_unit_test_setup_teardown(
+            a_batch_of_long_jobs_does_not_delay_the_trials_of_a_later_one, set_up, tear_down),
         cmocka_unit_test_setup_teardown(a_waiting_job_is_cancelled_at_once, set_up, tear_down),
     };
     setenv("UV_THREADPOOL_SIZE", "4", 1);
