@@ -85,22 +85,32 @@ static void refuse_route(http_exchange *exchange)
     reply_header(&exchange->reply, "Allow", "%s", allowed.text);
 }
 
+static mmo_code check_parameter(const route *found, const http_exchange *exchange, size_t index,
+                                mmo_error *error)
+{
+    const char *name = exchange->query[index].name;
+    if (mmo_name_index(found->query, name) < 0) {
+        mmo_fail(error, MMO_INVALID, "this route has no query parameter \"%s\"",
+                 mmo_excerpt_of(name).text);
+        return found->query[0] ? mmo_fail_suggest(error, MMO_INVALID, name, found->query)
+                               : MMO_INVALID;
+    }
+    if (found->repeatable && strcmp(name, found->repeatable) == 0)
+        return MMO_OK;
+    for (size_t i = 0; i < index; i++)
+        if (strcmp(name, exchange->query[i].name) == 0)
+            return mmo_fail(error, MMO_UNREADABLE, "?%s is given twice", name);
+    return MMO_OK;
+}
+
 /* A mistyped ?unit= or ?revision= must not be dropped silently. Browsers and probes add parameters
  * of their own, though, so the open routes take any. */
 static void check_query(const route *found, http_exchange *exchange)
 {
-    for (size_t i = 0; found->needs && i < exchange->query_count; i++) {
-        const char *name = exchange->query[i].name;
-        if (mmo_name_index(found->query, name) >= 0)
-            continue;
-        mmo_error error;
-        mmo_fail(&error, MMO_INVALID, "this route has no query parameter \"%s\"",
-                 mmo_excerpt_of(name).text);
-        if (found->query[0])
-            mmo_fail_suggest(&error, MMO_INVALID, name, found->query);
-        reply_error(&exchange->reply, &error);
-        return;
-    }
+    mmo_error error;
+    for (size_t i = 0; found->needs && !exchange->reply.status && i < exchange->query_count; i++)
+        if (check_parameter(found, exchange, i, &error))
+            reply_error(&exchange->reply, &error);
 }
 
 static void admit(void *context, http_exchange *exchange)

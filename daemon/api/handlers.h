@@ -10,6 +10,7 @@ void allocations_delete(call *current);
 
 void checks_post(call *current);
 void exports_post(call *current);
+void task_files_post(call *current);
 
 void databases_list(call *current);
 void databases_get(call *current);

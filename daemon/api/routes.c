@@ -16,6 +16,8 @@ static const route ROUTES[] = {
     {"DELETE", "/v1/allocations/{id}", ROLE_SOLVE, PLACE_LOOP, .handle = allocations_delete},
     {"POST", "/v1/checks", ROLE_SOLVE, PLACE_COMPUTE, .handle = checks_post},
     {"POST", "/v1/exports/{format}", ROLE_SOLVE, PLACE_COMPUTE, .handle = exports_post},
+    {"POST", "/v1/task-files", ROLE_SOLVE, PLACE_COMPUTE, task_files_post,
+     .query = {"unit", "column"}, .repeatable = "column"},
 
     {"GET", "/v1/databases", ROLE_SOLVE, PLACE_READ, .handle = databases_list},
     {"GET", DATABASE, ROLE_SOLVE, PLACE_READ, .handle = databases_get},

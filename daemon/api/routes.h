@@ -22,9 +22,10 @@ typedef struct {
     role needs;
     place place;
     void (*handle)(struct call *current);
-    const char *query[3]; /* its parameters, until NULL */
-    limit_id body_limit;  /* if not LIMIT_BODY */
-    bool is_probe;        /* answered whoever asks, and however the daemon is doing */
+    const char *query[3];   /* its parameters, until NULL */
+    const char *repeatable; /* the one that may be given twice, or NULL */
+    limit_id body_limit;    /* if not LIMIT_BODY */
+    bool is_probe;          /* answered whoever asks, and however the daemon is doing */
 } route;
 
 enum {

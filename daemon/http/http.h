@@ -11,7 +11,7 @@
 
 enum {
     HTTP_ID_SIZE = 17,
-    HTTP_MAX_QUERY = 8
+    HTTP_MAX_QUERY = 12
 };
 
 typedef struct {
@@ -94,7 +94,7 @@ void http_defer(http_exchange *exchange, void (*on_hangup)(http_exchange *exchan
 /* Sends the reply; without one, drops the connection. */
 void http_finish(http_exchange *exchange);
 
-/* The value of a query parameter, or NULL. */
+/* The first value of a query parameter, or NULL. */
 const char *http_query(const http_exchange *exchange, const char *name);
 
 #endif

@@ -60,10 +60,7 @@ static void keep_header(http_exchange *exchange, const char *name, const char *v
 
 static void keep_parameter(http_exchange *exchange, const char *name, const char *value)
 {
-    if (http_query(exchange, name))
-        reply_problem(&exchange->reply, HTTP_BAD_REQUEST,
-                      "the query parameter \"%.100s\" is given twice", name);
-    else if (exchange->query_count == HTTP_MAX_QUERY)
+    if (exchange->query_count == HTTP_MAX_QUERY)
         reply_problem(&exchange->reply, HTTP_BAD_REQUEST, "the query has more than %d parameters",
                       HTTP_MAX_QUERY);
     else if (*name)

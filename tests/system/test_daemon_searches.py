@@ -141,3 +141,18 @@ def test_each_answer_fits_the_revision_that_it_names_amid_uploads_and_deletes(da
         finally:
             finished.set()
         writer.result()
+
+
+def test_a_task_file_becomes_a_request(shared_daemon):
+    table = "name;every;on A53\nvisión;10;2,5\n".encode("cp1252")
+    read = shared_daemon.post("/v1/task-files?unit=ms&column=period=every&column=wcet=on+A53", table)
+    assert "1252" in read.json["warnings"][0]
+    request = read.json["request"] | {"database": "zcu102-sim"}
+    core = shared_daemon.post(ALLOCATIONS, request).json["front"][0]["cores"][0]
+    assert (core["tasks"], core["utilization"]) == (["visión"], 0.25)
+
+    tasks = example()["tasks"]
+    assert shared_daemon.post("/v1/task-files", example()).json["request"] == example()
+    assert shared_daemon.post("/v1/task-files", tasks).json["request"] == {"tasks": tasks}
+    refused = shared_daemon.post("/v1/task-files", "name,period_ms,wcet_ms\na,10,soon\n")
+    assert refused.status in (400, 422) and "line 2" in refused.json["detail"]
