@@ -8,7 +8,8 @@ from support import example
 THIRD = 1_000_000_000
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", [2, 3, *(pytest.param(seed, marks=pytest.mark.once)
+                                          for seed in [0, 1, *range(4, 10)])])
 def test_milp_solvers_reach_the_ends_of_the_proved_front(shared_daemon, seed):
     request = small_request(seed)
     front = proved_front(shared_daemon, request)
