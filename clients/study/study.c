@@ -90,11 +90,14 @@ static const mmo_cli_option options[] = {
     {0},
 };
 
-static volatile sig_atomic_t stop_signal;
-
-static void note_signal(int number)
+/* Each row is on file as soon as it is known, and the daemon cancels the searches of a client that
+ * hangs up. So a signal may end the program at once. */
+static void say_how_to_resume(int number)
 {
-    stop_signal = number;
+    static const char advice[] = "\nmmoctl: " RESUMING "\n";
+    ssize_t written = write(STDERR_FILENO, advice, sizeof advice - 1);
+    (void)written;
+    raise(number);
 }
 
 static mmo_code refuse_solver(const char *name, mmo_error *error)
@@ -185,13 +188,12 @@ static mmo_code run(settings *given, study_folder *folder, mmo_error *error)
         study_results_forget(&folder->results, plan->solvers.items[i]);
     MMO_TRY(study_folder_save(folder, error));
 
-    struct sigaction stop = {.sa_handler = note_signal, .sa_flags = SA_RESETHAND | SA_RESTART};
+    struct sigaction stop = {.sa_handler = say_how_to_resume, .sa_flags = SA_RESETHAND};
     sigaction(SIGINT, &stop, NULL);
     sigaction(SIGTERM, &stop, NULL);
-    if (study_run(plan, folder, error) || stop_signal) {
-        ctl_note("the study stopped early; the same command%s carries on from the rows so far",
-                 given->redo ? ", without --redo," : "");
-        return stop_signal ? MMO_FAILED : error->code;
+    if (study_run(plan, folder, error)) {
+        ctl_note(RESUMING);
+        return error->code;
     }
     return study_folder_save(folder, error);
 }
