@@ -16,7 +16,7 @@ typedef struct {
 /* The member of `cell` that a name such as "b" or "cache" stands for, in any case; else NULL. */
 int *mmo_axis_named(const char *name, size_t length, mmo_cell *cell);
 
-/* Fills the zero members of `cell` from the hints, and checks the others against them. */
+/* Fills the zero members of `cell` from the hints. */
 mmo_code mmo_log_locate(const mmo_log *log, mmo_cell *cell);
 
 /* Adds a run of value × 10^shift nanoseconds. Like mmo_log_locate, it leaves it to the caller to

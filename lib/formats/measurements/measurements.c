@@ -69,9 +69,6 @@ mmo_cell mmo_cell_from_path(const char *path)
 
 static mmo_code locate_axis(const char *letter, int *count, int hint, mmo_error *error)
 {
-    if (*count && hint && *count != hint)
-        return mmo_fail(error, MMO_INVALID, "the log says %s=%d, but its name says %d", letter,
-                        *count, hint);
     *count = *count ? *count : hint;
     if (*count < 1 || *count > MMO_MAX_PARTITIONS)
         return mmo_fail(

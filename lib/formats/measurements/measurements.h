@@ -7,8 +7,7 @@
 typedef struct {
     /* "rt-bench", "hyperfine" or "perf"; NULL works it out from the contents. */
     const char *format;
-    /* For runs whose log does not say; a zero member is not known. A log that says otherwise is
-     * refused. */
+    /* For runs whose log does not say; a zero member is not known. */
     mmo_cell cell;
     const char *select; /* hyperfine: only commands that contain this; may be NULL */
     bool accept_means;  /* perf: take the mean of `-r N`, although it is no worst case */

@@ -95,9 +95,9 @@ static void hyperfine_benchmarks_are_not_merged(void **state)
     (void)state;
     const char *two = HYPERFINE_HEADER "xz,1,0,1,1,0,1,2,3,12\ngzip,1,0,1,1,0,3,4,3,12\n";
     assert_fails_with(read_log(two, nothing), "line 3: a second result for b=3, k=12");
-    assert_succeeds(read_log(two, (mmo_measurement_hints){.select = "gzip"}));
+    assert_succeeds(read_log(two, (mmo_measurement_hints){.cell = {15, 16}, .select = "gzip"}));
     assert_two_runs(3000000000, 4000000000);
-    assert_fails_with(read_log(two, (mmo_measurement_hints){.cell = {4, 0}}), "says b=3");
+
     assert_fails_with(read_log(HYPERFINE_HEADER "xz,1,0,1,1,0,1,2,64M,12\n", nothing), "\"64M\"");
 }
 

@@ -209,6 +209,32 @@ static void the_next_agent_restores_after_a_killed_one(void **state)
     assert_restored(0x1fe);
 }
 
+static void a_dry_run_goes_through_without_a_trace(void **state)
+{
+    (void)state;
+    boot(intel, 10, 11);
+    host = machine_create(scratch.text, true);
+    machine_value before = machine_line(&host, RESCTRL "/schemata");
+    assert_succeeds(open_rig(&bench));
+    assert_succeeds(rig_apply(&bench, (mmo_cell){7, 3}, &fault));
+    assert_false(path_exists(path_of("%s" RESCTRL "/mmo-agent", scratch.text).text));
+    assert_string_equal(machine_line(&host, RESCTRL "/schemata").text, before.text);
+    assert_restored(0x7ff);
+}
+
+static void the_real_machine_writes_only_files_that_exist(void **state)
+{
+    (void)state;
+    host = machine_create(scratch.text, false);
+    assert_succeeds(host.make_directory(&host, "/group", &fault));
+    assert_fails_with(host.write(&host, "/group/schemata", "MB:0=10\n", &fault), "cannot open");
+    assert_succeeds(host.remove_directory(&host, "/group", &fault));
+    assert_fails_with(host.remove_directory(&host, "/group", &fault), "cannot remove");
+    put_file("schemata", "MB:0=100\n");
+    assert_succeeds(host.write(&host, "/schemata", "MB:0=10\n", &fault));
+    assert_string_equal(machine_line(&host, "/schemata").text, "MB:0=10");
+}
+
 static void the_stand_in_is_strict(void **state)
 {
     (void)state;
@@ -233,6 +259,8 @@ int main(void)
         scratch_test(what_comes_back_different_is_an_error),
         scratch_test(rounding_within_a_step_is_recorded),
         scratch_test(the_next_agent_restores_after_a_killed_one),
+        scratch_test(a_dry_run_goes_through_without_a_trace),
+        scratch_test(the_real_machine_writes_only_files_that_exist),
         scratch_test(the_stand_in_is_strict),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
