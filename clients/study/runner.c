@@ -150,7 +150,7 @@ static mmo_code post_patiently(const worker *w, const mmo_buffer *request, mmo_r
     for (int tries = 1;; tries++) {
         mmo_code code = study_call(w->client, &call, response, error);
         bool busy = response->status == HTTP_TOO_MANY || response->status == HTTP_BUSY;
-        if (!busy || tries == BUSY_TRIES || *w->all->plan->client.stop)
+        if (!busy || tries == BUSY_TRIES)
             return code;
         mmo_response_clear(response);
         usleep(BUSY_PAUSE_US);
@@ -180,8 +180,7 @@ static bool take_search(shared *all, search *s)
 {
     bool taken = false;
     pthread_mutex_lock(&all->lock);
-    while (!taken && all->next < study_plan_searches(all->plan) && !all->error.code &&
-           !*all->plan->client.stop) {
+    while (!taken && all->next < study_plan_searches(all->plan) && !all->error.code) {
         *s = search_at(all->plan, all->next++);
         taken = is_wanted(all, *s);
     }

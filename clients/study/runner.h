@@ -15,7 +15,7 @@ typedef struct {
     uint64_t limit_ns;
     int jobs;
     bool quiet;
-    mmo_client_settings client; /* its `stop` is required, and ends the run early */
+    mmo_client_settings client;
 } study_plan;
 
 size_t study_plan_searches(const study_plan *plan);

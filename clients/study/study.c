@@ -7,13 +7,14 @@
 #include "study/report.h"
 #include "study/runner.h"
 
+#include <signal.h>
 #include <string.h>
 #include <unistd.h>
 
+#define RESUMING "the study stopped early; the same command, without any --redo, carries on"
 enum {
-    CONTRADICTED = 1,
-    SIGNALLED = 128
-}; /* exit statuses */
+    CONTRADICTED = 1
+}; /* the exit status */
 
 typedef struct {
     study_plan plan;
@@ -211,7 +212,7 @@ static int conduct(settings *given)
     study_source_clear(&given->plan.recipe.source);
     study_folder_close(&folder);
     if (failed)
-        return stop_signal ? SIGNALLED + stop_signal : study_exit_status(&error);
+        return study_exit_status(&error);
     printf("The report is %s/" STUDY_REPORT "\n", given->out);
     if (contradicted)
         ctl_note("a solver beats a proved front, so one of the two is wrong");
@@ -220,7 +221,7 @@ static int conduct(settings *given)
 
 int study_study_command(int argc, char **argv)
 {
-    settings given = {.plan.client.stop = &stop_signal};
+    settings given = {0};
     const mmo_cli_usage usage = {
         .name = "mmoctl study",
         .summary = "Compare solvers on random task sets, as the paper does.",

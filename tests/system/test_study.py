@@ -165,7 +165,7 @@ def test_an_interrupted_study_keeps_its_rows_and_its_folder_is_locked(study, ser
         finally:
             long.send_signal(signal.SIGINT)
         assert "carries on" in long.communicate(timeout=PATIENCE)[1]
-    assert long.returncode == 130
+    assert long.returncode == -signal.SIGINT
     assert "auto" in study("--report-only").stdout
 
 
