@@ -32,11 +32,14 @@ static FILE *open_temporary(ctl_output *output, mode_t mode)
 
 mmo_code ctl_output_open(ctl_output *output, const char *path, mode_t mode, mmo_error *error)
 {
-    *output = (ctl_output){.path = path};
+    *output = (ctl_output){0};
+    /* A link stays a link. /dev/stdout is one too, but what it leads to is open already. */
+    if (strncmp(path, "/dev/", 5) == 0 || !realpath(path, output->path))
+        snprintf(output->path, sizeof output->path, "%s", path);
     struct stat existing;
     if (strcmp(path, "-") == 0)
         output->stream = stdout;
-    else if (lstat(path, &existing) == 0 && !S_ISREG(existing.st_mode))
+    else if (lstat(output->path, &existing) == 0 && !S_ISREG(existing.st_mode))
         output->stream = fopen(path, "wb");
     else
         output->stream = open_temporary(output, mode);

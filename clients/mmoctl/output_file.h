@@ -4,16 +4,17 @@
 
 #include "formats/buffer.h"
 
+#include <limits.h>
 #include <stdio.h>
 #include <sys/types.h>
 
 typedef struct {
     FILE *stream;
-    const char *path;
+    char path[PATH_MAX];
     mmo_buffer temporary; /* empty where the stream is the target itself */
 } ctl_output;
 
-/* "-" is standard output; a device, pipe or link is written directly. `mode` is before umask. */
+/* "-" is standard output; a device or pipe is written directly. `mode` is before umask. */
 mmo_code ctl_output_open(ctl_output *output, const char *path, mode_t mode, mmo_error *error);
 
 /* One of these ends every output that was opened. */

@@ -177,8 +177,10 @@ static mmo_code parse_word(parser *p, mmo_json *value)
 
 static mmo_code new_value(parser *p, mmo_json *parent, mmo_json **value)
 {
-    if (p->value_count == MMO_JSON_MAX_VALUES)
-        return fail(p, MMO_TOO_LARGE, "a JSON document is limited to two million values");
+    if (p->value_count == MMO_JSON_MAX_VALUES) {
+        fail(p, MMO_TOO_LARGE, "a JSON document is limited to two million values");
+        return MMO_TOO_LARGE;
+    }
     size_t slot = p->value_count++ % BLOCK_VALUES;
     if (slot == 0) {
         struct mmo_json_block *block = malloc(sizeof *block);

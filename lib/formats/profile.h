@@ -6,6 +6,7 @@
 
 #include <mmo/check.h>
 
+#define MMO_MAX_SLOWDOWN UINT64_C(1000000000000000)
 #define MMO_MAX_METADATA (1 << 20) /* bytes */
 
 /* What a reader is told from outside the file. All zero is "nothing". */

@@ -66,8 +66,8 @@ static mmo_code compare_echo(const mmo_json *grid, const mmo_samples *times,
     const mmo_sample *time = (const mmo_sample *)times->storage.data;
     const mmo_sample *slowdown = (const mmo_sample *)slowdowns->storage.data;
     size_t count = times->storage.length / sizeof *time;
-    double full = mmo_decimal_double(time[count - 1].value);
-    for (size_t i = 0; i < count && full > 0; i++) {
+    double full = time ? mmo_decimal_double(time[count - 1].value) : 0;
+    for (size_t i = 0; time && slowdown && i < count && full > 0; i++) {
         double implied = mmo_decimal_double(time[i].value) / full;
         if (fabs(mmo_decimal_double(slowdown[i].value) - implied) > ECHO_TOLERANCE * implied)
             return mmo_json_fail(grid, error,
@@ -81,7 +81,8 @@ static mmo_code compare_echo(const mmo_json *grid, const mmo_samples *times,
 /* A GET gives both grids. Someone who edits only one of them must not have the edit ignored. */
 static mmo_code check_echo(const mmo_json *grid, const mmo_samples *times, mmo_error *error)
 {
-    mmo_samples slowdowns = {.size = times->size};
+    /* Read as times, whose range holds every ratio of two times. */
+    mmo_samples slowdowns = {.size = times->size, .unit = MMO_UNIT_NS, .timed = true};
     mmo_code code = read_grid(grid, &slowdowns, error);
     if (code == MMO_OK)
         code = compare_echo(grid, times, &slowdowns, error);

@@ -87,6 +87,16 @@ static mmo_axis axis_by_shape(const matrix *m, mmo_cell size)
                                                                         : MMO_AXIS_UNKNOWN;
 }
 
+/* "b\k" names the side first. "cache → / bandwidth ↓" has an order of its own. */
+static mmo_axis axis_in_corner(const char *corner)
+{
+    static const char *const directions[] = {"\u2192", "\u2193", "->", "column", "cols", "across"};
+    for (size_t i = 0; i < sizeof directions / sizeof *directions; i++)
+        if (strcasestr(corner, directions[i]))
+            return MMO_AXIS_UNKNOWN;
+    return named_axis(corner);
+}
+
 /* A transposed grid would be silently wrong, so the file must show its direction. */
 static mmo_code orient(matrix *m, mmo_cell size, mmo_error *error)
 {
@@ -94,7 +104,7 @@ static mmo_code orient(matrix *m, mmo_cell size, mmo_error *error)
     /* pandas writes the top axis in the corner, and the side axis on a line of its own. */
     m->body += is_axis_name(m->table, m->body);
     const mmo_axis clues[] = {side, opposite(named_axis(m->header->cells[1])),
-                              named_axis(m->header->cells[0]), opposite(axis_above(m)),
+                              axis_in_corner(m->header->cells[0]), opposite(axis_above(m)),
                               axis_by_shape(m, size)};
     for (size_t i = 0; i < sizeof clues / sizeof *clues; i++) {
         m->down = clues[i];

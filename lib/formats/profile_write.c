@@ -33,14 +33,13 @@ static notation exact_notation(const mmo_grid *grid)
     for (int places = 0; places <= 18 && divisor > 0; places++) {
         uint64_t one = mmo_power_of_ten(places);
         uint64_t factor = one / (full / divisor);
-        bool in_range =
-            (double)most / (double)full < 1e15 && factor <= INT64_MAX / (most / divisor);
+        bool in_range = most / full < MMO_MAX_SLOWDOWN && factor <= INT64_MAX / (most / divisor);
         if (one % (full / divisor) == 0 && in_range)
             return (notation){divisor, factor, places};
     }
     int places = 0;
-    while (places < 18 &&
-           (full / mmo_power_of_ten(places) >= 3 || most / mmo_power_of_ten(places) >= 1e15))
+    while (places < 18 && (full / mmo_power_of_ten(places) >= 3 ||
+                           most / mmo_power_of_ten(places) >= MMO_MAX_SLOWDOWN))
         places++;
     return (notation){1, 1, places};
 }

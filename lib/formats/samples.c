@@ -11,8 +11,8 @@
 #define MOST_PLACES 18
 
 static const mmo_decimal one = {.digits = 1};
-static const mmo_decimal least_slowdown = {.digits = 1, .exponent = -9};
-static const mmo_decimal most_slowdown = {.digits = 1, .exponent = 15};
+static const mmo_decimal least_slowdown = {.digits = 1, .exponent = -MOST_PLACES};
+static const mmo_decimal most_slowdown = {.digits = MMO_MAX_SLOWDOWN};
 static const mmo_decimal most_time = {.digits = MMO_MAX_NS};
 
 static mmo_code check_value(bool timed, mmo_decimal value, mmo_error *error)
@@ -25,7 +25,7 @@ static mmo_code check_value(bool timed, mmo_decimal value, mmo_error *error)
         return mmo_fail(error, MMO_INVALID, "a time must be at most 2^53 ns (104 days)");
     if (!timed && (mmo_decimal_compare(value, least_slowdown) < 0 ||
                    mmo_decimal_compare(value, most_slowdown) > 0))
-        return mmo_fail(error, MMO_INVALID, "a slowdown must be from 1e-9 to 1e15");
+        return mmo_fail(error, MMO_INVALID, "a slowdown must be from 1e-18 to 1e15");
     return MMO_OK;
 }
 

@@ -118,7 +118,9 @@ static size_t score(splitter s)
             const char *cell = next_cell(&s);
             width++;
             clean += cell && ((quoted && s.at[-1] == '"') || is_clean(cell));
-        } while (row_continues(&s));
+        } while (row_continues(&s) && width <= MMO_TABLE_MAX_COLUMNS);
+        if (width > MMO_TABLE_MAX_COLUMNS)
+            return total + clean;
         if (width == 1 || comment)
             continue;
         if (width == last_width && clean == width)
@@ -160,9 +162,10 @@ static mmo_code split_row(splitter *s, mmo_buffer *cells, mmo_row *row, mmo_erro
         const char *cell = next_cell(s);
         if (!cell)
             return mmo_fail(error, MMO_UNREADABLE, "line %zu: a quote is not closed", row->line);
-        if (cells->length / sizeof cell >= MMO_TABLE_MAX_CELLS)
-            return mmo_fail(error, MMO_TOO_LARGE, "line %zu: a table is limited to %d cells",
-                            row->line, MMO_TABLE_MAX_CELLS);
+        if (width == MMO_TABLE_MAX_COLUMNS || cells->length / sizeof cell >= MMO_TABLE_MAX_CELLS)
+            return mmo_fail(error, MMO_TOO_LARGE,
+                            "line %zu: a table is limited to %d columns and %d cells", row->line,
+                            MMO_TABLE_MAX_COLUMNS, MMO_TABLE_MAX_CELLS);
         mmo_buffer_append(cells, &cell, sizeof cell);
         width++;
         row->count = *cell ? width : row->count;

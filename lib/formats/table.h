@@ -6,6 +6,7 @@
 #include "formats/decimal.h"
 
 #define MMO_TABLE_MAX_ROWS 1000000
+#define MMO_TABLE_MAX_COLUMNS 100000
 #define MMO_TABLE_MAX_CELLS 8000000
 #define MMO_TABLE_MAX_PREAMBLE 1000 /* rows that are searched for a header */
 

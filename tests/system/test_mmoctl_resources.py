@@ -111,9 +111,11 @@ def test_a_backup_restores_to_this_daemon_or_another(ctl, start_daemon):
 def test_a_failed_backup_or_restore_loses_nothing(ctl):
     ctl("backup", "saved")
     saved = (ctl.folder / "saved").read_bytes()
+    (ctl.folder / "link").symlink_to("saved")
     for reply in [(200, "<html>", {}), (200, "SQLite format 3\0", {"Content-Length": 4096})]:
         with canned_server(reply) as server:
             ctl("backup", "saved", "--server", server, status=3)
+            ctl("backup", "link", "--server", server, status=3)
     assert [path.read_bytes() for path in ctl.folder.glob("saved*")] == [saved]
 
     ctl("database", "put", "later", ctl.write("later.json", DATABASE))

@@ -122,6 +122,9 @@ static void json_reads_back_with_origin_and_metadata(void **state)
         "{'origin':'measured','slowdowns':[[1.5,null,1]],'times_ns':[[3,null,2]],'metadata':{'runs'"
         ":10,'spread':[0.10]}}",
         "{'origin':'unspecified','slowdowns':[[1.2345678901234567],[1]]}",
+        "{'origin':'modelled','slowdowns':[[0.000000000000000001,1]]}",
+        "{'origin':'modelled','slowdowns':[[2000000000000000,1]],'times_ns':[[2000000000000000,1]]"
+        "}",
     };
     for (size_t i = 0; i < COUNT(documents); i++) {
         const char *text = quoted(documents[i]);
@@ -180,6 +183,7 @@ static void wrong_files_name_the_line_or_field(void **state)
         {HEADER "2,2,1,5\n", "line 2: 4 cells, but the header on line 1 has 3"},
         {HEADER "2,2,1\n#REF!,1,2\n", "line 3: bandwidth"},
         {HEADER, "no rows follow"},
+        {"cache -> / bandwidth,1,2\n1,3,2\n2,2,1\n", "which axis is which"},
         {"run id b k time_ms\n7 1 1 2\n7 2 2 1\n", "line 2: 4 cells"},
         {"bandwidth,cache,time_ms1,1,22,2,1", "--data-binary"},
         {"b,k,time\n2,2,1\n", "line 2: the time \"1\" has no unit"},

@@ -100,6 +100,23 @@ static void doubtful_input_is_refused(void **state)
     }
 }
 
+static void too_many_rows_or_columns_are_refused(void **state)
+{
+    (void)state;
+    static const example cases[] = {{"1,", "100000 columns"}, {"1\n", "1000000 rows"}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        mmo_buffer text = {0};
+        for (int count = 0; count <= MMO_TABLE_MAX_ROWS; count++)
+            mmo_buffer_text(&text, cases[i].input);
+        mmo_table table;
+        mmo_error error;
+        expect_refusal(mmo_table_read(text.data, text.length, &table, &error), &error, cases[i]);
+        assert_int_equal(error.code, MMO_TOO_LARGE);
+        mmo_table_clear(&table);
+        mmo_buffer_clear(&text);
+    }
+}
+
 static void headings_are_reduced_to_key_and_unit(void **state)
 {
     (void)state;
@@ -127,6 +144,7 @@ int main(void)
         cmocka_unit_test(rows_are_split_as_they_were_saved),
         cmocka_unit_test(numbers_follow_the_files_conventions),
         cmocka_unit_test(doubtful_input_is_refused),
+        cmocka_unit_test(too_many_rows_or_columns_are_refused),
         cmocka_unit_test(headings_are_reduced_to_key_and_unit),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
