@@ -83,7 +83,7 @@ static mmo_code make_durable(sqlite3 *db, mmo_error *error)
 {
     return rows_execute(db,
                         "PRAGMA synchronous = FULL; PRAGMA journal_mode = WAL;"
-                        "PRAGMA journal_size_limit = 8388608; PRAGMA temp_store = MEMORY",
+                        "PRAGMA temp_store = MEMORY",
                         error);
 }
 
@@ -172,6 +172,13 @@ catalog *store_draft(store *self)
     return catalog_draft(self->published);
 }
 
+/* SQLite takes a damaged log for a torn write and drops its tail in silence, and someone who copies
+ * the store may miss the log. So nothing stays there, unless the disk has no room to move it. */
+static void empty_log(sqlite3 *db)
+{
+    sqlite3_wal_checkpoint_v2(db, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
+}
+
 mmo_code store_commit(store *self, catalog *draft, mmo_error *error)
 {
     size_t bytes = catalog_count(draft).bytes;
@@ -188,5 +195,6 @@ mmo_code store_commit(store *self, catalog *draft, mmo_error *error)
     self->published = entry_retain(draft);
     pthread_mutex_unlock(&self->lock);
     entry_release(before);
+    empty_log(self->db);
     return MMO_OK;
 }

@@ -91,5 +91,6 @@ def test_a_write_is_synced_before_its_reply(start_daemon, tmp_path):
     between_replies = trace.read_text().split("HTTP/1.1 2")[1:-1]
     assert len(between_replies) == 4
     for calls in between_replies:
-        on_the_log = re.findall(r"(\w+)\(\d+<[^>]*mmod.db-wal>", calls)
-        assert "pwrite64" in on_the_log and on_the_log[-1] in ("fsync", "fdatasync")
+        for name in ("mmod.db-wal", "mmod.db"):
+            on_the_file = re.findall(rf"(\w+)\(\d+<[^>]*{name}>", calls)
+            assert "pwrite64" in on_the_file and on_the_file[-1] in ("fsync", "fdatasync")

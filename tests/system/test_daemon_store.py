@@ -104,25 +104,39 @@ def test_a_damaged_or_newer_store_stops_start_up_and_is_left_alone(lab, damage, 
     assert files_in(lab.state_dir) == before
 
 
-def test_a_store_damaged_after_a_crash_keeps_its_log(lab):
-    lab.restart().put(f"{LAB}/deployments/late", PLAN)
+def limit_file_size(daemon, size):
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+
+
+def test_the_main_file_alone_has_every_write(lab):
+    before = everything(lab)
     lab.kill()
+    (lab.state_dir / "mmod.db-wal").unlink()
+    assert everything(lab.start()) == before
+
+
+def test_a_write_that_fitted_only_in_the_log_is_kept_through_damage_and_repair(lab):
+    limit_file_size(lab, 30_000)
+    assert lab.put(f"{LAB}/deployments/late", PLAN).status == 201
+    lab.kill()
+    sound = (lab.state_dir / "mmod.db").read_bytes()
     DAMAGE["one time"][0](lab.state_dir / "mmod.db")
     before = files_in(lab.state_dir)
-    assert "mmod.db-wal" in before and "checksum" in failed_start(lab)
+    assert before["mmod.db-wal"] and "checksum" in failed_start(lab)
     assert files_in(lab.state_dir) == before
+    (lab.state_dir / "mmod.db").write_bytes(sound)
+    assert lab.start().get(f"{LAB}/deployments/late").status == 200
 
 
 def test_a_full_disk_refuses_writes_and_serves_reads(lab):
     before = everything(lab)
-    room = (lab.state_dir / "mmod.db-wal").stat().st_size + 5000
-    resource.prlimit(lab.process.pid, resource.RLIMIT_FSIZE, (room, resource.RLIM_INFINITY))
+    limit_file_size(lab, 5000)
     for refused in (lab.put(XZ, taking(5)), lab.delete(f"{LAB}?force=true")):
         assert refused.status == 507 and "nothing was changed" in refused.json["detail"]
     assert everything(lab) == before
     assert lab.post("/v1/checks", PLAN | {"database": "lab"}).json["schedulable"]
 
-    resource.prlimit(lab.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+    limit_file_size(lab, resource.RLIM_INFINITY)
     assert lab.put(XZ, taking(6)).json["revision"] == 2
     before = everything(lab)
     lab.kill()
