@@ -36,6 +36,7 @@ static bool start(descent *d, mmo_run *run)
     *d = (descent){.run = run, .problem = mmo_run_problem(run), .high = INFINITY};
     d->query = mmo_query_of(d->problem);
     d->query.roomy = true;
+    d->query.hint = d->plan.cells;
     d->plan.core_of = MMO_NEW(arena, int, tasks);
     d->terms[0] = MMO_NEW(arena, mmo_ratio, tasks);
     d->terms[1] = MMO_NEW(arena, mmo_ratio, tasks);
@@ -61,9 +62,10 @@ static void weigh_plan(descent *d)
 
 static mmo_outcome try_limit(descent *d, mmo_load limit, bool strict)
 {
-    d->query.limit = limit;
-    d->query.strict = strict;
-    mmo_outcome outcome = mmo_exact_decide(d->run, &d->query, &d->plan, &d->work);
+    mmo_query query = d->query;
+    query.limit = limit;
+    query.strict = strict;
+    mmo_outcome outcome = mmo_exact_decide(d->run, &query, &d->plan, &d->work);
     if (outcome == MMO_REFUTED)
         d->low = fmax(d->low, mmo_load_value(limit));
     if (outcome != MMO_FOUND)

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-#define BRIEF_BUDGET (400 * MMO_WORK_MS)
+#define BRIEF_BUDGET (500 * MMO_WORK_MS)
 #define HINT_BUDGET (40 * MMO_WORK_MS)
 #define FIRST_BUDGET MMO_WORK_MS
 
@@ -18,6 +18,7 @@ typedef struct {
     mmo_run *run;
     const mmo_spec *spec;
     mmo_query query;
+    mmo_plan witness;  /* of the last subset that fitted; its cells often suit the next */
     bool *included;    /* always a set that is proved not to fit */
     size_t size;       /* of that set */
     suspect *suspects; /* its tasks that are not yet known to be needed, lightest first */
@@ -33,7 +34,7 @@ static bool may_go_on(inquiry *q)
 
 static mmo_outcome decide(inquiry *q)
 {
-    return mmo_exact_decide(q->run, &q->query, NULL, &q->work);
+    return mmo_exact_decide(q->run, &q->query, &q->witness, &q->work);
 }
 
 static int by_demand(const void *left, const void *right)
@@ -192,12 +193,14 @@ void mmo_explain(mmo_run *run)
     inquiry q = {.run = run,
                  .spec = spec,
                  .query = mmo_query_of(mmo_run_problem(run)),
+                 .witness.core_of = MMO_NEW(arena, int, spec->task_count),
                  .included = MMO_NEW(arena, bool, spec->task_count),
                  .suspects = MMO_NEW(arena, suspect, spec->task_count),
                  .budget = depth == MMO_EXPLAIN_FULL ? MMO_WORK_UNLIMITED : BRIEF_BUDGET};
     if (arena->failure || depth == MMO_EXPLAIN_NONE)
         return;
     mmo_reason reason = {0};
+    q.query.hint = q.witness.cells;
     for (size_t task = 0; task < spec->task_count; task++)
         q.included[task] = true;
     list_suspects(&q);
@@ -205,7 +208,7 @@ void mmo_explain(mmo_run *run)
     /* A variation that outgrows the limit only cuts the explanation short. */
     if (arena->failure == MMO_TOO_LARGE)
         arena->failure = MMO_OK;
-    reason.tasks = malloc(q.size * sizeof *reason.tasks);
+    reason.tasks = malloc((q.size + 1) * sizeof *reason.tasks);
     for (size_t task = 0; reason.tasks && task < spec->task_count; task++) {
         if (q.included[task])
             reason.tasks[reason.task_count++] = task;

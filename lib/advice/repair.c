@@ -55,6 +55,7 @@ static bool start(repairer *r, mmo_run *run)
     *r = (repairer){run, problem, mmo_run_options(run)->previous, .query = mmo_query_of(problem)};
     r->query.allowed = r->allowed =
         mmo_arena_copy(arena, problem->allowed, tasks, sizeof(uint64_t));
+    r->query.hint = r->best.cells;
     r->residents = MMO_NEW(arena, resident, tasks);
     r->trial.core_of = MMO_NEW(arena, int, tasks);
     r->best.core_of = MMO_NEW(arena, int, tasks);
@@ -209,6 +210,7 @@ static void choose_cells(repairer *r)
     for (size_t task = 0; task < r->problem->spec.task_count; task++)
         r->allowed[task] = UINT64_C(1) << r->best.core_of[task];
     r->query.budget = GREEDY_BUDGET;
+    r->query.hint = NULL;
     mmo_exact_front(r->run, &r->query, false);
     if (!result->front_count)
         return;

@@ -73,8 +73,14 @@ void mmo_arena_free(mmo_arena *arena, void *memory)
 
 void mmo_arena_rewind(mmo_arena *arena, const struct mmo_block *mark)
 {
-    while (arena->newest != mark)
-        mmo_arena_free(arena, arena->newest + 1);
+    while (arena->newest != mark) {
+        struct mmo_block *block = arena->newest;
+        arena->newest = block->older;
+        arena->used -= block->bytes;
+        free(block->base);
+    }
+    if (arena->newest)
+        arena->newest->newer = NULL;
 }
 
 void *mmo_list_append(mmo_list *list, mmo_arena *arena)

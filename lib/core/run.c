@@ -7,7 +7,8 @@
 #include <time.h>
 
 enum {
-    PROGRESS_INTERVAL_NS = 20 * 1000 * 1000
+    PROGRESS_INTERVAL_NS = 20 * 1000 * 1000,
+    BYTES_FREED_PER_NS = 8
 };
 
 struct mmo_run {
@@ -77,7 +78,8 @@ bool mmo_run_stopped(mmo_run *run)
     uint64_t now = now_ns();
     mmo_stats *stats = &run->result->stats;
     stats->cancelled = is_cancelled(run);
-    run->stopped = stats->cancelled || now >= run->deadline;
+    /* Giving memory back takes time too, which the limit must cover. */
+    run->stopped = stats->cancelled || now + run->arena.used / BYTES_FREED_PER_NS >= run->deadline;
     stats->timed_out |= run->stopped && !stats->cancelled;
     if (!run->stopped && run->options->on_progress && now >= run->next_progress) {
         run->next_progress = now + PROGRESS_INTERVAL_NS;

@@ -12,7 +12,7 @@ enum {
 static mmo_plane new_plane(mmo_cell grid, mmo_arena *arena)
 {
     /* Each row's trailing minus infinities are the next row's leading ones. */
-    size_t stride = (size_t)(grid.cache + MMO_LANES + 2);
+    size_t stride = (size_t)grid.cache + MMO_LANES + 2;
     size_t count = (size_t)(grid.bandwidth + 1) * stride + MMO_LANES;
     float *values = MMO_NEW(arena, float, count);
     for (size_t i = 0; values && i < count; i++)

@@ -46,7 +46,7 @@ static inline bool mmo_cuts_refute(const mmo_cuts *cuts, mmo_cell total)
 
 static inline size_t mmo_cuts_entry(const mmo_cuts *cuts, mmo_cell cell)
 {
-    return (size_t)(cell.bandwidth * (cuts->instance->grid.cache + 1) + cell.cache);
+    return cell.bandwidth * (cuts->instance->grid.cache + 1) + cell.cache;
 }
 
 static inline float *mmo_cuts_gain(const mmo_cuts *cuts, int seat, mmo_cell cell)

@@ -8,9 +8,10 @@
 
 #define MOMENTUM 0.75
 #define PICK_MEMORY 0.95F
-#define TARGET (-0.1)      /* of the slack: the bound that each step aims for */
-#define LOW_ENOUGH (-0.05) /* of the slack; a little below zero, since the safe tables give more   \
-                            */
+/* As shares of the slack: the bound that each step aims for, and the one at which to stop. The
+ * latter is below zero because the safe tables give a little more. */
+#define TARGET (-0.1)
+#define LOW_ENOUGH (-0.05)
 #define LEAST_STEP 0.05
 
 enum {
@@ -69,7 +70,7 @@ static size_t lay_out(builder *b, int bits)
     mmo_lookahead *l = b->out;
     const mmo_tree *tree = b->tree;
     size_t used = 0;
-    int newest[MMO_MAX_CORES];
+    int newest[MMO_MAX_CORES] = {0};
     l->shift = MMO_TREE_SCALE_BITS - bits;
     for (int core = 0; core < l->cores; core++) {
         l->bin_worth[core] = (int32_t)(l->weights[core] >> bits);
@@ -136,7 +137,7 @@ static double steer(builder *b)
 {
     const mmo_lookahead *l = b->out;
     const mmo_tree *tree = b->tree;
-    int bins[MMO_MAX_CORES];
+    int bins[MMO_MAX_CORES] = {0};
     for (int core = 0; core < l->cores; core++)
         bins[core] = tree->room[core] >> l->shift;
     double length = 0;

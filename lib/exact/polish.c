@@ -113,6 +113,8 @@ static void weigh_item(const mmo_polisher *p, const float *const *sizes, int ite
 {
     const mmo_instance *in = p->instance;
     int fullest = p->trial.seat_of[item];
+    if (!sizes[fullest])
+        return;
     double left = p->loads[fullest] - sizes[fullest][item * MMO_LANES];
     double joined[MMO_MAX_CORES];
     for (int seat = 0; seat < in->seat_count; seat++) {
@@ -140,7 +142,7 @@ static void relocate(mmo_polisher *p, const float *const *sizes, int item, int s
 static bool shift_item(mmo_polisher *p, int fullest, bool swapping, int64_t end)
 {
     const mmo_instance *in = p->instance;
-    const float *sizes[MMO_MAX_CORES] = {0};
+    const float *sizes[MMO_MAX_CORES] = {0}; /* NULL for an idle seat */
     for (int seat = 0; seat < in->seat_count; seat++) {
         if (p->trial.cells[seat].bandwidth)
             sizes[seat] = mmo_table_column(&in->sizes, p->trial.cells[seat]);

@@ -20,6 +20,7 @@ typedef struct {
     bool strict;             /* a core exactly at the limit does not fit */
     bool rules_only;         /* ignore loads and partitions */
     bool roomy;              /* spend spare partitions on the fullest core of what is found */
+    const mmo_cell *hint; /* the cells of an earlier plan, to try first; may be NULL or all idle */
     int64_t budget;
 } mmo_query;
 

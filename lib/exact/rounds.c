@@ -277,7 +277,9 @@ static job *new_jobs(mmo_search *s)
     job *jobs = MMO_NEW(s->arena, job, MMO_BATCH_JOBS);
     for (int i = 0; jobs && i < MMO_BATCH_JOBS; i++) {
         jobs[i].packing.seat_of = MMO_NEW(s->arena, uint8_t, s->instance.item_count);
-        jobs[i].hard = mmo_hard_split_list(&s->instance);
+        /* Walks are batched on their own, and only get fewer. */
+        size_t room = (size_t)i < s->walks.count ? MMO_HARD_SPLITS_PER_WALK : 0;
+        jobs[i].hard = mmo_hard_split_list(&s->instance, room, s->arena);
     }
     return jobs;
 }
@@ -286,11 +288,7 @@ void mmo_search_run_rounds(mmo_search *s)
 {
     batch b = {.search = s, .jobs = new_jobs(s)};
     bool *awaited = MMO_NEW(s->arena, bool, s->board.grid.bandwidth * s->board.grid.cache);
-    for (size_t i = 0; !s->arena->failure && i < s->walks.count && i < MMO_BATCH_JOBS; i++) {
-        b.jobs[i].hard.room = MMO_HARD_SPLITS_PER_WALK;
-        b.jobs[i].hard.records = mmo_arena_alloc(s->arena, MMO_HARD_SPLITS_PER_WALK, s->hard.size);
-    }
-    if (s->arena->failure)
+    if (!b.jobs || s->arena->failure)
         return;
     size_t spare = mmo_arena_spare(s->arena);
     s->looks_ahead = !spare || spare > 2 * (s->worker_bytes + MMO_LOOKAHEAD_BYTES);

@@ -121,6 +121,19 @@ static void explore(mmo_search *s, mmo_worker *worker, mmo_cell total, int64_t b
         *unfinished = walk;
 }
 
+static void try_hint(mmo_search *s, mmo_worker *worker)
+{
+    const mmo_instance *in = &s->instance;
+    mmo_cell cells[MMO_MAX_CORES];
+    bool is_idle = true;
+    for (int seat = 0; seat < in->seat_count; seat++) {
+        cells[seat] = in->query->hint[in->seats[seat].core];
+        is_idle &= !cells[seat].bandwidth;
+    }
+    if (!is_idle && !mmo_worker_cuts_off(worker, cells) && mmo_worker_try_hard(worker))
+        mmo_search_accept(s, &s->packing);
+}
+
 /* A front is swept from below, where every total that is met has to be settled anyway. A single
  * allocation is likeliest at the top. */
 static void sweep(mmo_search *s, mmo_worker *worker)
@@ -132,6 +145,8 @@ static void sweep(mmo_search *s, mmo_worker *worker)
     int64_t budget = CUTS_PER_TOTAL * s->cut_work + MMO_WORK_MS / 10;
     if (budget > 4 * MMO_WORK_MS + 2 * s->cut_work)
         budget = 4 * MMO_WORK_MS + 2 * s->cut_work;
+    if (s->instance.query->hint && mmo_search_goes_on(s))
+        try_hint(s, worker);
     if (s->cut_work > COSTLY_CUT_WORK && mmo_search_goes_on(s))
         mmo_scout(s, worker);
     int totals = grid.bandwidth * grid.cache;
@@ -152,9 +167,7 @@ static void sweep_and_settle(mmo_search *s)
     mmo_worker_init(&worker, &s->instance, &s->meter, &tools);
     worker.board = &s->board;
     worker.packing = &s->packing;
-    worker.hard = s->hard;
-    worker.hard.room = MMO_HARD_SPLITS_PER_WALK;
-    worker.hard.records = mmo_arena_alloc(&tools, worker.hard.room, worker.hard.size);
+    worker.hard = mmo_hard_split_list(&s->instance, MMO_HARD_SPLITS_PER_WALK, &tools);
     s->worker_bytes = tools.used;
     mmo_arena_account(s->arena, &tools);
     s->arena->used += tools.used; /* the sweep's lists, and MMO, must fit beside the worker */
@@ -210,7 +223,7 @@ static bool prepare(mmo_search *s, const mmo_query *query)
     if (s->wants_front)
         s->plan.core_of = MMO_NEW(s->arena, int, in->problem->spec.task_count);
     s->walks = (mmo_list){.size = sizeof(mmo_walk)};
-    s->hard = mmo_hard_split_list(in);
+    s->hard = mmo_hard_split_list(in, 0, s->arena);
     s->heuristic_due = work_before_heuristic(s);
     return !s->arena->failure;
 }

@@ -6,6 +6,12 @@ enum {
     MOST_DIVES = 4
 };
 
+mmo_list mmo_hard_split_list(const mmo_instance *in, size_t room, mmo_arena *arena)
+{
+    size_t size = sizeof(mmo_hard_split) + (size_t)in->seat_count * sizeof(mmo_cell);
+    return (mmo_list){size, 0, room, room ? mmo_arena_alloc(arena, room, size) : NULL};
+}
+
 void mmo_worker_init(mmo_worker *w, const mmo_instance *in, mmo_meter *meter, mmo_arena *arena)
 {
     w->instance = in;

@@ -16,11 +16,8 @@ typedef struct {
     mmo_cell cells[]; /* one for each seat */
 } mmo_hard_split;
 
-static inline mmo_list mmo_hard_split_list(const mmo_instance *instance)
-{
-    return (mmo_list){.size =
-                          sizeof(mmo_hard_split) + (size_t)instance->seat_count * sizeof(mmo_cell)};
-}
+/* An empty list with `room` for so many. */
+mmo_list mmo_hard_split_list(const mmo_instance *instance, size_t room, mmo_arena *arena);
 
 typedef struct {
     const mmo_instance *instance;

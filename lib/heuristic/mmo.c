@@ -282,7 +282,9 @@ static generation new_generation(search *s, int room)
     mmo_arena *arena = mmo_run_arena(s->run);
     partial *partials = MMO_NEW(arena, partial, room);
     uint64_t *sets = MMO_NEW(arena, uint64_t, (size_t)room * s->words);
-    for (int i = 0; partials && sets && i < room; i++)
+    if (!partials || !sets)
+        return (generation){0};
+    for (int i = 0; i < room; i++)
         partials[i].left = sets + (size_t)i * s->words;
     return (generation){partials, 0};
 }
@@ -307,7 +309,7 @@ static bool start_core(search *s, const generation *parents)
 static generation add_core(search *s, const generation *parents)
 {
     generation next = new_generation(s, s->grid.bandwidth * s->grid.cache + 1);
-    if (!start_core(s, parents))
+    if (!next.partials || !start_core(s, parents))
         return next;
     mmo_stats *stats = &mmo_run_result(s->run)->stats;
     for (mmo_cell total = {1, 1}; total.bandwidth <= s->grid.bandwidth; total.bandwidth++) {
@@ -347,7 +349,7 @@ static bool prepare(search *s, int gamma)
 static void explore(search *s)
 {
     generation partials = new_generation(s, 1);
-    if (mmo_run_arena(s->run)->failure)
+    if (!partials.partials)
         return;
     partial *root = &partials.partials[partials.count++];
     root->demand = s->sizes.total_value;

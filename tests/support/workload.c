@@ -28,7 +28,7 @@ static mmo_profile *draw_profile(workload *w)
     double appetite = size.bandwidth * 0.04 * pow(25, mmo_random_unit(&w->random));
     double least = 0.05 + 0.75 * mmo_random_unit(&w->random);
     double working_set = size.cache * (0.06 + 0.4 * mmo_random_unit(&w->random));
-    uint64_t *ticks = checked(calloc((size_t)(size.bandwidth * size.cache), sizeof *ticks));
+    uint64_t *ticks = checked(calloc((size_t)size.bandwidth * size.cache, sizeof *ticks));
     uint64_t *next = ticks;
     for (int b = 1; b <= size.bandwidth; b++) {
         for (int k = 1; k <= size.cache; k++) {

@@ -87,7 +87,7 @@ static mmo_cell plant(workload *w, int per_core)
         total = (mmo_cell){total.bandwidth + cell.bandwidth, total.cache + cell.cache};
         uint64_t left = period;
         for (int i = 0; i < per_core; i++) {
-            size_t index = (size_t)(core * per_core + i);
+            size_t index = (size_t)core * per_core + i;
             mmo_task *task = &w->tasks[index];
             double share = (0.3 + 0.7 * mmo_random_unit(&w->random)) / per_core;
             task->period_ns = period;
@@ -112,7 +112,7 @@ static void planted_allocations_are_never_refuted(void **state)
         int per_core = 3 + seed % 4;
         workload_init(&w, (workload_kind){{cores, 12, 12, 0, 0}, 1 + seed % 2, 0.01},
                       (uint64_t)seed);
-        const mmo_spec *spec = workload_draw(&w, (size_t)(cores * per_core), 1);
+        const mmo_spec *spec = workload_draw(&w, (size_t)cores * per_core, 1);
         mmo_cell total = plant(&w, per_core);
         w.spec.platform = (mmo_platform){cores, total.bandwidth, total.cache, 0, 0};
         staircase front = proved_front(spec);
