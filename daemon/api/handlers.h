@@ -43,5 +43,6 @@ void service_readiness(call *current);
 void service_metrics(call *current);
 void service_solvers(call *current);
 void service_openapi(call *current);
+void service_page(call *current);
 
 #endif

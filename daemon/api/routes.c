@@ -43,6 +43,8 @@ static const route ROUTES[] = {
     {"GET", "/metrics", ROLE_SOLVE, PLACE_LOOP, .handle = service_metrics},
     {"GET", "/v1/solvers", ROLE_SOLVE, PLACE_LOOP, .handle = service_solvers},
     {"GET", "/openapi.json", ROLE_NONE, PLACE_LOOP, .handle = service_openapi},
+    {"GET", "/", ROLE_NONE, PLACE_LOOP, .handle = service_page},
+    {"GET", "/page/{folder}/{file}", ROLE_NONE, PLACE_LOOP, .handle = service_page},
 };
 
 enum {

@@ -1,5 +1,6 @@
 /* The routes about the daemon itself. */
 #include "api/handlers.h"
+#include "page/page.h"
 
 #include <mmo/export.h>
 #include <mmo/mmo.h>
@@ -88,4 +89,15 @@ void service_solvers(call *current)
 void service_openapi(call *current)
 {
     reply_blob(current->reply, HTTP_OK, MEDIA_JSON, blob_adopt(OPENAPI, sizeof OPENAPI, NULL));
+}
+
+void service_page(call *current)
+{
+    const page_asset *asset = page_find(current->exchange->path);
+    if (!asset) {
+        reply_problem(current->reply, HTTP_NOT_FOUND, "the page has no such file");
+        return;
+    }
+    reply_blob(current->reply, HTTP_OK, asset->type, blob_adopt(asset->bytes, asset->size, NULL));
+    reply_header(current->reply, "Content-Security-Policy", "%s", PAGE_POLICY);
 }

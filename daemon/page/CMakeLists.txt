@@ -1,0 +1,28 @@
+# Embeds clients/web and the bundled example: each file becomes a row of the table in page.c.
+set(media_type.css "text/css; charset=utf-8")
+set(media_type.html "text/html; charset=utf-8")
+set(media_type.js "text/javascript; charset=utf-8")
+set(media_type.json "application/json")
+set(media_type.svg "image/svg+xml")
+
+function(add_asset path file)
+  cmake_path(GET file EXTENSION LAST_ONLY extension)
+  file(SIZE ${file} size)
+  file(READ ${file} hex HEX)
+  string(REGEX REPLACE "(..)" "0x\\1," bytes "${hex}")
+  set(row "\"${path}\", \"${media_type${extension}}\", (const unsigned char[]){${bytes}}, ${size}")
+  set(rows "${rows}{${row}},\n" PARENT_SCOPE)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+endfunction()
+
+set(web ${PROJECT_SOURCE_DIR}/clients/web)
+set(rows "")
+add_asset(/ ${web}/index.html)
+add_asset(/page/allocate/example.json ${PROJECT_SOURCE_DIR}/profiles/example.json)
+file(GLOB assets CONFIGURE_DEPENDS RELATIVE ${web} ${web}/*/*.css ${web}/*/*.js ${web}/*/*.svg)
+foreach(asset ${assets})
+  add_asset(/page/${asset} ${web}/${asset})
+endforeach()
+file(CONFIGURE OUTPUT assets.inc CONTENT "${rows}")
+
+target_sources(mmod_core PRIVATE page.c)
