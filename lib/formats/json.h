@@ -1,5 +1,5 @@
-/* Reading JSON whose numbers decide a verdict. jansson turns a number into a double, which loses
- * the decimal that was written; here it keeps its text. For replies and other JSON, use jansson. */
+/* Reading JSON whose numbers decide a verdict. jansson parses it, but turns each number into a
+ * double, which loses the decimal that was written; in this tree a number keeps its text. */
 #ifndef MMO_FORMATS_JSON_H
 #define MMO_FORMATS_JSON_H
 
@@ -7,6 +7,7 @@
 
 #define MMO_JSON_MAX_DEPTH 32
 #define MMO_JSON_MAX_VALUES 2000000
+#define MMO_JSON_MAX_CONTAINERS 100000 /* arrays and objects, each of which is dear in jansson */
 
 typedef enum {
     MMO_JSON_NULL,
@@ -33,8 +34,7 @@ typedef struct mmo_json {
 
 typedef struct {
     const mmo_json *root;
-    struct mmo_json_block *blocks;
-    char *strings;
+    void *storage;
 } mmo_json_document;
 
 /* Parses RFC 8259 in any encoding that text.h reads. MMO_UNREADABLE names the line and column; a

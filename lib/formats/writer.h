@@ -2,6 +2,9 @@
  * needs. `key` names the member inside an object, and is NULL in an array or at the top. Check the
  * buffer once, at the end.
  *
+ * jansson cannot print an exact decimal, which a profile needs to read back unchanged. It also
+ * takes five times as long over a search's reply, as tests/bench/formats.c shows.
+ *
  *     mmo_put_object(&out, NULL);
  *     mmo_put_string(&out, "state", "done");
  *     mmo_end_object(&out);

@@ -9,3 +9,7 @@ if(NOT CMAKE_CROSSCOMPILING)
   target_link_libraries(bench_solvers PRIVATE native_baseline test_support Threads::Threads)
   set_target_properties(bench_solvers PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 endif()
+
+add_executable(bench_formats formats.c)
+target_link_libraries(bench_formats PRIVATE mmo_formats test_support)
+set_target_properties(bench_formats PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)

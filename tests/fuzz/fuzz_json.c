@@ -1,21 +1,22 @@
-/* The text decoder and the JSON parser and writer, held to jansson. */
+/* The text decoder, the JSON reader and the writer. What comes out again must equal what jansson
+ * alone makes of the text, which shows that each number got its own digits. */
 #include "formats/writer.h"
 #include "fuzz.h"
 
 #include <jansson.h>
 #include <string.h>
 
-static json_t *load(const mmo_buffer *text, json_error_t *problem)
+static json_t *load(const mmo_buffer *text)
 {
     return json_loadb(text->data, text->length,
-                      JSON_DECODE_ANY | JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL, problem);
+                      JSON_DECODE_ANY | JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL, NULL);
 }
 
 static void require_same_value(const mmo_json *ours, const json_t *theirs)
 {
     mmo_buffer text = {0};
     mmo_put_json(&text, NULL, ours);
-    json_t *rewritten = load(&text, NULL);
+    json_t *rewritten = load(&text);
     require(json_equal(rewritten, theirs));
     json_decref(rewritten);
     mmo_buffer_clear(&text);
@@ -23,12 +24,9 @@ static void require_same_value(const mmo_json *ours, const json_t *theirs)
 
 static void compare(const mmo_buffer *text, const mmo_json *ours, const mmo_error *error)
 {
-    json_error_t problem;
-    json_t *theirs = load(text, &problem);
-    if (ours && theirs)
+    json_t *theirs = load(text);
+    if (ours)
         require_same_value(ours, theirs);
-    else if (ours)
-        require(json_error_code(&problem) == json_error_numeric_overflow);
     else if (theirs)
         require(strstr(error->message, "nested too deeply"));
     json_decref(theirs);

@@ -66,7 +66,7 @@ static void expect_clean_failures(mmo_code (*reader)(const char *), const char *
 {
     for (size_t failing = 1;; failing++) {
         countdown = failing;
-        mmo_code code = reader(quoted(text));
+        mmo_code code = reader(strchr(text, '\'') ? quoted(text) : text);
         bool reached = countdown == 0;
         countdown = 0;
         assert_int_equal(code, reached ? MMO_NO_MEMORY : MMO_OK);
@@ -94,10 +94,22 @@ static void running_out_of_memory_fails_one_read(void **state)
                           "'bandwidth': 1, 'cache': 1, 'tasks': ['gone']}]}}");
 }
 
+/* jansson's lexer grows a buffer for a long string, and ignores a failure to. */
+static void running_out_of_memory_inside_jansson_fails_one_read(void **state)
+{
+    (void)state;
+    mmo_buffer text = {0};
+    mmo_buffer_printf(&text, "{\"slowdowns\": [[2, 1]], \"metadata\": {\"note\": \"%0100000d\"}}",
+                      0);
+    expect_clean_failures(read_profile, text.data);
+    mmo_buffer_clear(&text);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(running_out_of_memory_fails_one_read),
+        cmocka_unit_test(running_out_of_memory_inside_jansson_fails_one_read),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

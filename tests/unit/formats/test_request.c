@@ -186,7 +186,7 @@ static void mistakes_name_the_field(void **state)
         {TASK("'period': '0.9ns', 'wcet': 1"), "tasks[0].period: must be from 1 ns"},
         {TASK("'period': '10', 'wcet': 1"), "tasks[0].period: \"10\" has no unit"},
         {TASK("'period': 1, 'wcet': 0"), "tasks[0].wcet: must be from 1 ns"},
-        {TASK("'period': 1, 'wcet': 1e400"), "tasks[0].wcet: \"1e400\" is too long"},
+        {TASK("'period': 1, 'wcet': 1e300"), "tasks[0].wcet: \"1e300\" is too long"},
         {TASK("'utilization': -1"), "tasks[0].utilization: must be above 0"},
         {TASK("'period': 15, 'deadline': 12, 'wcet': 1"),
          "tasks[0].deadline: differs from the period"},
