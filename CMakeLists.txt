@@ -33,6 +33,15 @@ include(GNUInstallDirs)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 
+# Sets `variable` to a file's bytes, as "0x2f,0x2a,", for a C array. A change to the file reconfigures.
+function(mmo_file_bytes variable file)
+  cmake_path(ABSOLUTE_PATH file)
+  file(READ ${file} hex HEX)
+  string(REGEX REPLACE "(..)" "0x\\1," bytes "${hex}")
+  set(${variable} "${bytes}" PARENT_SCOPE)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+endfunction()
+
 add_subdirectory(lib)
 add_subdirectory(lib/formats)
 add_subdirectory(clients)

@@ -2,10 +2,7 @@
 pkg_check_modules(DAEMON_LIBRARIES REQUIRED IMPORTED_TARGET GLOBAL
                   libmicrohttpd gnutls libuv sqlite3 libsystemd)
 
-set(openapi ${PROJECT_SOURCE_DIR}/openapi/openapi.json)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${openapi})
-file(READ ${openapi} openapi_hex HEX)
-string(REGEX REPLACE "(..)" "0x\\1," openapi_bytes "${openapi_hex}")
+mmo_file_bytes(openapi_bytes ${PROJECT_SOURCE_DIR}/openapi/openapi.json)
 file(CONFIGURE OUTPUT openapi.inc CONTENT "${openapi_bytes}\n")
 
 add_library(mmod_core STATIC

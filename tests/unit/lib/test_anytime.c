@@ -4,7 +4,6 @@
 #include "support/workload.h"
 
 #include <pthread.h>
-#include <sched.h>
 
 static const workload_kind noisy = {{4, 12, 12, 0, 0}, 3, 0.02};
 
@@ -129,7 +128,7 @@ static void *help(void *context)
     while (!atomic_load(&h->finished)) {
         atomic_fetch_add(&h->visits, mmo_crew_has_work(h->crew));
         mmo_crew_help(h->crew, &h->leave);
-        sched_yield();
+        nanosleep(&(struct timespec){0, 50000}, NULL);
     }
     return NULL;
 }
