@@ -69,11 +69,11 @@ install_npm_tools() {
         cp scripts/npm/package-lock.json "$stamp"
 }
 
-# quietly COMMAND...: shows the command's output only if it fails.
+# quietly COMMAND...: shows the command's output only if it fails, less Ninja's progress.
 quietly() {
     local output
     output=$("$@" 2>&1) || {
-        echo "$output" >&2
+        grep -v '^\[[0-9]*/[0-9]*\] ' <<<"$output" >&2 || true
         return 1
     }
 }
