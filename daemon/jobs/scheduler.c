@@ -8,9 +8,12 @@ enum {
     TRIAL_CHECK_MS = 4
 };
 
-static const uint64_t TRIAL_NS[] = {
-    [TIER_FIRST_TRIAL] = 10 * NS_PER_MS,
-    [TIER_SECOND_TRIAL] = 500 * NS_PER_MS,
+/* In processor time. Polled jobs come in batches, whose first trials others may have to sit out. */
+enum {
+    SHORT_MS = 10,
+    POLLED_FIRST_TRIAL_MS = SHORT_MS,
+    FIRST_TRIAL_MS = 50,
+    SECOND_TRIAL_MS = 500
 };
 
 static void dispatch(scheduler *self);
@@ -135,25 +138,32 @@ static void after_run(uv_work_t *request, int status)
 
 /* Processor time, so that a crowded machine does not make a short search look long. A solver that
  * only waits for a child process uses none, and is caught by the wall clock instead. */
-static bool has_outlasted(job *work, tier trial)
+static bool has_outlasted(job *work, uint64_t allowed_ms)
 {
     return work->timed &&
-           (read_clock(work->cpu_clock) - work->cpu_start_ns > TRIAL_NS[trial] ||
-            uv_hrtime() - work->wall_start_ns > 4 * TRIAL_NS[trial] + 200 * NS_PER_MS);
+           (read_clock(work->cpu_clock) - work->cpu_start_ns > allowed_ms * NS_PER_MS ||
+            uv_hrtime() - work->wall_start_ns > (4 * allowed_ms + 200) * NS_PER_MS);
 }
 
+static uint64_t trial_ms(const job *work)
+{
+    if (work->tier == TIER_SECOND_TRIAL)
+        return SECOND_TRIAL_MS;
+    return work->polled ? POLLED_FIRST_TRIAL_MS : FIRST_TRIAL_MS;
+}
+
+/* Joining the queue early gives a job the chance to move up without starting afresh. */
 static void review_trial(job *work)
 {
-    if (work->stop || !has_outlasted(work, TIER_FIRST_TRIAL))
+    if (work->stop || !has_outlasted(work, SHORT_MS))
         return;
-    for (tier level = TIER_WORKER; level > work->tier; level--)
-        if (has_free_thread(work->scheduler, level))
-            promote(work, level);
-    if (work->tier == TIER_WORKER)
-        return;
-    work->refused = !join_queue(work);
-    if (work->refused || has_outlasted(work, work->tier))
+    join_queue(work);
+    if (has_free_thread(work->scheduler, TIER_WORKER)) {
+        promote(work, TIER_WORKER);
+    } else if (has_outlasted(work, work->queued ? trial_ms(work) : FIRST_TRIAL_MS)) {
+        work->refused = !work->queued;
         work->stop = true;
+    }
 }
 
 static void review_trials(uv_timer_t *timer)
@@ -185,15 +195,31 @@ static void start(job *work, tier level)
         uv_timer_start(&self->trial_timer, review_trials, TRIAL_CHECK_MS, TRIAL_CHECK_MS);
 }
 
-/* A worker goes to the head of the queue, passing over a job whose trial is being stopped. */
-static job *next_for(scheduler *self, tier level)
+/* The head of the queue, passing over a job whose trial is being stopped. */
+static job *next_for_worker(scheduler *self)
 {
-    job *work = level == TIER_WORKER ? TAILQ_FIRST(&self->queue) : NULL;
+    job *work = TAILQ_FIRST(&self->queue);
     while (work && work->running && work->stop)
         work = TAILQ_NEXT(work, queue_link);
-    for (int from = (int)level; !work && from >= 0; from--)
-        work = TAILQ_FIRST(&self->tiers[from].waiting);
     return work;
+}
+
+static job *next_for_second_trial(scheduler *self)
+{
+    if (!TAILQ_EMPTY(&self->tiers[TIER_SECOND_TRIAL].waiting))
+        return TAILQ_FIRST(&self->tiers[TIER_SECOND_TRIAL].waiting);
+    job *work = TAILQ_FIRST(&self->tiers[TIER_FIRST_TRIAL].running);
+    while (work && (!work->queued || work->stop))
+        work = TAILQ_NEXT(work, link);
+    return work;
+}
+
+static job *next_for(scheduler *self, tier level)
+{
+    job *work = level == TIER_WORKER         ? next_for_worker(self)
+                : level == TIER_SECOND_TRIAL ? next_for_second_trial(self)
+                                             : NULL;
+    return work ? work : TAILQ_FIRST(&self->tiers[TIER_FIRST_TRIAL].waiting);
 }
 
 static void dispatch(scheduler *self)
@@ -216,7 +242,7 @@ static void await_first_trial(job *work)
 {
     struct job_list *waiting = &work->scheduler->tiers[TIER_FIRST_TRIAL].waiting;
     job *ahead = TAILQ_LAST(waiting, job_list);
-    while (ahead && ahead->queued && !work->queued)
+    while (ahead && ahead->polled && !work->polled)
         ahead = TAILQ_PREV(ahead, job_list, link);
     if (ahead)
         TAILQ_INSERT_AFTER(waiting, ahead, work, link);
@@ -236,6 +262,7 @@ void scheduler_try(scheduler *chosen, job *work)
 bool scheduler_enqueue(scheduler *chosen, job *work)
 {
     work->scheduler = chosen;
+    work->polled = true;
     if (!join_queue(work))
         return false;
     scheduler_try(chosen, work);

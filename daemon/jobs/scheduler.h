@@ -1,7 +1,7 @@
 /* Shares the workers among searches whose length nobody knows in advance.
  *
  * A search takes a worker if one is free, and keeps it to the end. Otherwise it gets a trial on a
- * spare thread, of 10 ms and then of 500 ms of processor time. So a short search is answered at
+ * spare thread, of 50 ms and then of 500 ms of processor time. So a short search is answered at
  * once however many long ones there are. One that outlasts its trials is stopped, and starts afresh
  * when a worker is free; searches are deterministic, so it loses only that time.
  *
@@ -42,7 +42,7 @@ typedef struct job {
     struct scheduler *scheduler;
     uv_work_t request;
     tier tier;
-    bool running, queued, refused, completed;
+    bool polled, running, queued, refused, completed;
     atomic_bool timed; /* publishes the next three */
     clockid_t cpu_clock;
     uint64_t cpu_start_ns, wall_start_ns;
@@ -80,7 +80,8 @@ void scheduler_close(scheduler *closing);
  * served even when the queue is full. All but `run` and `done` must be zero. */
 void scheduler_try(scheduler *chosen, job *work);
 
-/* Gives the job its place at once, so that it is never refused later. False if the queue is full.
+/* For a job that will be polled: gives it its place at once, so that it is never refused later.
+ * False if the queue is full.
  */
 bool scheduler_enqueue(scheduler *chosen, job *work);
 
