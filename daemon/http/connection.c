@@ -72,8 +72,8 @@ static void sweep(uv_timer_t *timer)
         else
             cut_off(peer);
     }
-    linger_expire(server, now_ms);
-    if (!server->load.connections && !server->lingering_count)
+    linger_discard(&server->lingerers, now_ms);
+    if (!server->load.connections && !server->lingerers.count)
         uv_timer_stop(timer);
 }
 
@@ -130,7 +130,7 @@ static void close_connection(connection *peer)
 {
     http_server *server = peer->server;
     if (peer->unread)
-        linger_start(server, peer->socket);
+        linger_add(&server->lingerers, peer->socket, uv_now(server->loop));
     LIST_REMOVE(peer, link);
     server->load.connections--;
     server->spare_count -= peer->spare;

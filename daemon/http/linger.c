@@ -1,8 +1,8 @@
-#include "http/private.h"
+#include "http/linger.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <stdlib.h>
+#include <sys/epoll.h>
 #include <unistd.h>
 
 enum {
@@ -10,62 +10,43 @@ enum {
     DISCARD_SIZE = 64 * 1024
 };
 
-typedef struct lingerer {
-    LIST_ENTRY(lingerer) link;
-    http_server *server;
-    uv_poll_t poll;
-    int socket;
-    uint64_t deadline_ms;
-} lingerer;
-
-static void on_closed(uv_handle_t *handle)
+bool linger_init(lingerers *made)
 {
-    lingerer *closed = handle->data;
-    close(closed->socket);
-    free(closed);
+    *made = (lingerers){.epoll = epoll_create1(EPOLL_CLOEXEC)};
+    return made->epoll >= 0;
 }
 
-static void finish(lingerer *waiting)
+void linger_close(lingerers *self)
 {
-    LIST_REMOVE(waiting, link);
-    waiting->server->lingering_count--;
-    uv_close((uv_handle_t *)&waiting->poll, on_closed);
+    linger_discard(self, UINT64_MAX);
+    close(self->epoll);
 }
 
-static void discard(uv_poll_t *poll, int status, int events)
+void linger_add(lingerers *self, int socket, uint64_t now_ms)
 {
-    (void)events;
-    lingerer *waiting = poll->data;
+    int copy = self->count < HTTP_MAX_LINGERING ? fcntl(socket, F_DUPFD_CLOEXEC, 0) : -1;
+    if (copy < 0)
+        return;
+    epoll_ctl(self->epoll, EPOLL_CTL_ADD, copy, &(struct epoll_event){.events = EPOLLIN});
+    self->waiting[self->count].socket = copy;
+    self->waiting[self->count++].deadline_ms = now_ms + LINGER_MS;
+}
+
+static bool has_ended(int socket)
+{
     char bytes[DISCARD_SIZE];
-    ssize_t size = recv(waiting->socket, bytes, sizeof bytes, MSG_DONTWAIT);
-    if (status < 0 || size == 0 || (size < 0 && errno != EAGAIN && errno != EINTR))
-        finish(waiting);
+    ssize_t size = recv(socket, bytes, sizeof bytes, MSG_DONTWAIT);
+    return size == 0 || (size < 0 && errno != EAGAIN && errno != EINTR);
 }
 
-void linger_start(http_server *server, int socket)
+void linger_discard(lingerers *self, uint64_t now_ms)
 {
-    lingerer *made = server->lingering_count < HTTP_MAX_LINGERING ? malloc(sizeof *made) : NULL;
-    if (!made)
-        return;
-    *made = (lingerer){.server = server,
-                       .poll.data = made,
-                       .socket = fcntl(socket, F_DUPFD_CLOEXEC, 0),
-                       .deadline_ms = uv_now(server->loop) + LINGER_MS};
-    if (made->socket < 0 || uv_poll_init_socket(server->loop, &made->poll, made->socket)) {
-        on_closed((uv_handle_t *)&made->poll);
-        return;
-    }
-    uv_poll_start(&made->poll, UV_READABLE, discard);
-    LIST_INSERT_HEAD(&server->lingerers, made, link);
-    server->lingering_count++;
-}
-
-void linger_expire(http_server *server, uint64_t now_ms)
-{
-    lingerer *next;
-    for (lingerer *waiting = LIST_FIRST(&server->lingerers); waiting; waiting = next) {
-        next = LIST_NEXT(waiting, link);
-        if (now_ms >= waiting->deadline_ms)
-            finish(waiting);
+    for (size_t i = self->count; i-- > 0;) {
+        int socket = self->waiting[i].socket;
+        if (now_ms < self->waiting[i].deadline_ms && !has_ended(socket))
+            continue;
+        epoll_ctl(self->epoll, EPOLL_CTL_DEL, socket, NULL);
+        close(socket);
+        self->waiting[i] = self->waiting[--self->count];
     }
 }

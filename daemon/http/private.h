@@ -2,7 +2,7 @@
 #ifndef MMOD_HTTP_PRIVATE_H
 #define MMOD_HTTP_PRIVATE_H
 
-#include "http/http.h"
+#include "http/linger.h"
 
 #include <microhttpd.h>
 #include <netinet/in.h>
@@ -44,12 +44,12 @@ struct http_server {
     uv_loop_t *loop;
     http_config config;
     struct MHD_Daemon *daemon;
-    uv_poll_t poll;
+    uv_poll_t poll, linger_poll;
     uv_timer_t run_timer, sweep_timer;
     int open_handles;
     LIST_HEAD(, connection) connections;
-    LIST_HEAD(, lingerer) lingerers;
-    size_t spare_count, lingering_count;
+    lingerers lingerers;
+    size_t spare_count;
     http_load load;
     uint64_t next_id;
     bool quiesced;
@@ -82,10 +82,5 @@ size_t request_unescape(void *unused, struct MHD_Connection *handle, char *text)
 /* response.c */
 enum MHD_Result response_queue(transfer *current, bool closing);
 void response_send_timeout(connection *peer);
-
-/* linger.c. Closing a socket with unread input resets it, which can destroy a refusal before the
- * client has read it. Lingering discards that input for a short while first. */
-void linger_start(http_server *server, int socket);
-void linger_expire(http_server *server, uint64_t now_ms);
 
 #endif

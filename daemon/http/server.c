@@ -1,6 +1,7 @@
 /* Drives libmicrohttpd from the loop: one poll on its epoll descriptor, and one timer. */
 #include "http/private.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -28,6 +29,13 @@ static void on_readable(uv_poll_t *poll, int status, int events)
 {
     (void)status, (void)events;
     run(poll->data);
+}
+
+static void on_lingering_input(uv_poll_t *poll, int status, int events)
+{
+    (void)status, (void)events;
+    http_server *server = poll->data;
+    linger_discard(&server->lingerers, uv_now(server->loop));
 }
 
 /* In this mode nothing else wakes libmicrohttpd after a resume, or after a close at its limit. */
@@ -78,11 +86,14 @@ static void watch(http_server *server)
 {
     int epoll = MHD_get_daemon_info(server->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
     uv_poll_init(server->loop, &server->poll, epoll);
+    uv_poll_init(server->loop, &server->linger_poll, server->lingerers.epoll);
     uv_timer_init(server->loop, &server->run_timer);
     uv_timer_init(server->loop, &server->sweep_timer);
-    server->poll.data = server->run_timer.data = server->sweep_timer.data = server;
-    server->open_handles = 3;
+    server->poll.data = server->linger_poll.data = server;
+    server->run_timer.data = server->sweep_timer.data = server;
+    server->open_handles = 4;
     uv_poll_start(&server->poll, UV_READABLE, on_readable);
+    uv_poll_start(&server->linger_poll, UV_READABLE, on_lingering_input);
     server_run_soon(server);
 }
 
@@ -92,6 +103,11 @@ mmo_code http_server_start(uv_loop_t *loop, const http_config *config, http_serv
     http_server *made = calloc(1, sizeof *made);
     if (!made)
         return mmo_fail_memory(error);
+    if (!linger_init(&made->lingerers)) {
+        mmo_fail(error, MMO_FAILED, "cannot start serving: %s", strerror(errno));
+        free(made);
+        return MMO_FAILED;
+    }
     made->loop = loop;
     made->config = *config;
     /* A random start keeps the ids of one run apart from those of the last. */
@@ -101,6 +117,7 @@ mmo_code http_server_start(uv_loop_t *loop, const http_config *config, http_serv
     if (!made->daemon) {
         mmo_fail(error, MMO_FAILED, "cannot start serving%s: %s",
                  config->tls_key ? " with this TLS certificate and key" : "", made->complaint);
+        linger_close(&made->lingerers);
         free(made);
         return MMO_FAILED;
     }
@@ -131,7 +148,8 @@ void http_server_stop(http_server *server)
     http_server_quiesce(server);
     uv_close((uv_handle_t *)&server->poll, on_closed);
     MHD_stop_daemon(server->daemon);
-    linger_expire(server, UINT64_MAX);
+    uv_close((uv_handle_t *)&server->linger_poll, on_closed);
+    linger_close(&server->lingerers);
     uv_close((uv_handle_t *)&server->run_timer, on_closed);
     uv_close((uv_handle_t *)&server->sweep_timer, on_closed);
 }
