@@ -19,7 +19,7 @@ enum {
  */
 typedef struct {
     mmo_profile *profiles[2];
-    char names[TASKS][4];
+    char names[TASKS][16];
     mmo_task tasks[TASKS];
     mmo_spec spec;
     mmo_result *result;
