@@ -19,9 +19,6 @@ endfunction()
 
 # A program, with the man pages and the completion from its folder, and its systemd units.
 function(mmo_install_program program folder)
-  if(NOT TARGET ${program})
-    return()
-  endif()
   install(TARGETS ${program} COMPONENT ${program})
   file(GLOB pages CONFIGURE_DEPENDS ${folder}/*.[1-8])
   foreach(page ${pages})
@@ -35,11 +32,12 @@ function(mmo_install_program program folder)
   mmo_install_units(${program} ${units})
 endfunction()
 
-mmo_install_program(mmod daemon)
-mmo_install_program(mmoctl clients/mmoctl)
-mmo_install_program(mmo-agent board)
-
-if(TARGET mmod)
+if(MMO_BUILD_AGENT)
+  mmo_install_program(mmo-agent board)
+endif()
+if(MMO_BUILD_DAEMON)
+  mmo_install_program(mmod daemon)
+  mmo_install_program(mmoctl clients/mmoctl)
   install(DIRECTORY profiles DESTINATION ${CMAKE_INSTALL_DATADIR}/mmod COMPONENT mmod
           PATTERN workloads EXCLUDE)
   install(FILES README.md TYPE DOC COMPONENT mmod OPTIONAL)
