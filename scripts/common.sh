@@ -65,7 +65,7 @@ install_packages() {
 install_npm_tools() {
     local stamp=scripts/npm/node_modules/.installed-lock
     cmp -s scripts/npm/package-lock.json "$stamp" && return
-    (cd scripts/npm && npm ci --ignore-scripts --no-audit --no-fund --no-update-notifier) &&
+    (cd scripts/npm && quietly npm ci --ignore-scripts --no-audit --no-fund --no-update-notifier) &&
         cp scripts/npm/package-lock.json "$stamp"
 }
 
