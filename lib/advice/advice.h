@@ -11,7 +11,7 @@ mmo_code mmo_auto_solve(mmo_run *run, mmo_error *error);
 void mmo_find_headroom(mmo_run *run);
 void mmo_repair(mmo_run *run);
 
-/* A factor below 1 by which all execution times could be scaled to fit, within 0.1 % of the largest
+/* A factor below 1 by which all execution times could be scaled to fit, within 0.2 % of the largest
  * if `budget` allows; 0 when none is found. */
 double mmo_find_shrink_factor(mmo_run *run, int64_t budget);
 

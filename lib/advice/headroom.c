@@ -12,7 +12,7 @@
 #define LAST_BUDGET (200 * MMO_WORK_MS)
 #define FIRST_BUDGET MMO_WORK_MS
 #define FINEST_STEP 2e-5
-#define SHRINK_STEP 5e-4
+#define SHRINK_STEP 2e-3
 #define LARGEST_LIMIT 0x1p30
 
 typedef struct {
@@ -151,7 +151,7 @@ double mmo_find_shrink_factor(mmo_run *run, int64_t budget)
     if (!start(&d, run))
         return 0;
     d.low = cap_of(&d);
-    d.query.budget = budget / 32;
+    d.query.budget = budget / 64;
     /* A set that does not fit even the largest limit is held back by something other than time. */
     if (try_value(&d, 1.5 * d.low) != MMO_FOUND && try_value(&d, LARGEST_LIMIT) != MMO_FOUND)
         return 0;

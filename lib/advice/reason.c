@@ -3,6 +3,7 @@
 
 #include "core/model.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #define BRIEF_BUDGET (500 * MMO_WORK_MS)
@@ -46,14 +47,23 @@ static int by_demand(const void *left, const void *right)
     return a->task < b->task ? 1 : -1;
 }
 
-/* Dropping light tasks first leaves a short list of heavy ones. */
+/* A task's utilization with an even share of the partitions. */
+static double typical_demand(const inquiry *q, size_t task)
+{
+    const mmo_platform *p = &q->spec->platform;
+    mmo_cell share = {(p->bandwidth + p->cores - 1) / p->cores,
+                      (p->cache + p->cores - 1) / p->cores};
+    mmo_ratio demand = mmo_utilization(mmo_run_problem(q->run), task, share);
+    return demand.numerator ? mmo_ratio_value(demand) : INFINITY;
+}
+
+/* Dropping light tasks first leaves a short list of heavy ones, each plainly needed. */
 static void list_suspects(inquiry *q)
 {
     q->size = 0;
     for (size_t task = 0; task < q->spec->task_count; task++) {
-        const mmo_task *own = &q->spec->tasks[task];
         if (q->included[task])
-            q->suspects[q->size++] = (suspect){task, (double)own->wcet_ns / (double)own->period_ns};
+            q->suspects[q->size++] = (suspect){task, typical_demand(q, task)};
     }
     q->suspect_count = q->size;
     qsort(q->suspects, q->size, sizeof *q->suspects, by_demand);
@@ -136,20 +146,36 @@ static void shrink_conflict(inquiry *q)
 }
 
 /* No more cores can be used than there are tasks, or partitions to give them. */
+static int most_useful_cores(const mmo_spec *spec)
+{
+    const mmo_platform *p = &spec->platform;
+    int limits[] = {(int)spec->task_count, p->bandwidth / p->min_bandwidth,
+                    p->cache / p->min_cache};
+    int most = MMO_MAX_CORES;
+    for (size_t i = 0; i < sizeof limits / sizeof *limits; i++)
+        most = limits[i] < most ? limits[i] : most;
+    return most;
+}
+
+static mmo_outcome decide_with_cores(inquiry *q, int cores)
+{
+    mmo_query query = mmo_query_of(mmo_run_problem(q->run));
+    query.cores = cores;
+    query.budget = HINT_BUDGET / 4;
+    return mmo_exact_decide(q->run, &query, NULL, &q->work);
+}
+
+/* Partitions are often the bottleneck, which one search with the most cores shows. */
 static int find_extra_cores(inquiry *q)
 {
-    const mmo_platform *platform = &q->spec->platform;
-    mmo_query query = q->query;
-    query.rules_only = false;
-    query.budget = HINT_BUDGET / 4;
+    int cores = q->spec->platform.cores;
+    int most = most_useful_cores(q->spec);
     int64_t end = q->work + HINT_BUDGET;
-    for (query.cores = platform->cores + 1;
-         query.cores <= MMO_MAX_CORES && (size_t)query.cores <= q->spec->task_count &&
-         query.cores * platform->min_bandwidth <= platform->bandwidth &&
-         query.cores * platform->min_cache <= platform->cache && q->work < end && may_go_on(q);
-         query.cores++) {
-        if (mmo_exact_decide(q->run, &query, NULL, &q->work) == MMO_FOUND)
-            return query.cores - platform->cores;
+    for (int extra = 1; cores + extra <= most && q->work < end && may_go_on(q); extra++) {
+        if (decide_with_cores(q, cores + extra) == MMO_FOUND)
+            return extra;
+        if (extra == 1 && decide_with_cores(q, most) == MMO_REFUTED)
+            break;
     }
     return 0;
 }

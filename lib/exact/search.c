@@ -51,7 +51,7 @@ static void adopt(mmo_search *s, const mmo_allocation *point)
 static void run_heuristic(mmo_search *s)
 {
     s->heuristic_due = MMO_WORK_UNLIMITED;
-    if (mmo_heuristic_solve(s->run, NULL) == MMO_TOO_LARGE)
+    if (mmo_heuristic_contribute(s->run) == MMO_TOO_LARGE)
         s->arena->failure = MMO_OK;
     const mmo_result *result = mmo_run_result(s->run);
     for (size_t i = 0; i < result->front_count; i++) {

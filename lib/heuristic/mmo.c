@@ -37,6 +37,7 @@ typedef struct {
 
 typedef struct {
     mmo_run *run;
+    double *progress;
     const mmo_platform *platform;
     mmo_cell grid;
     int tasks;
@@ -311,7 +312,6 @@ static generation add_core(search *s, const generation *parents)
     generation next = new_generation(s, s->grid.bandwidth * s->grid.cache + 1);
     if (!next.partials || !start_core(s, parents))
         return next;
-    mmo_stats *stats = &mmo_run_result(s->run)->stats;
     for (mmo_cell total = {1, 1}; total.bandwidth <= s->grid.bandwidth; total.bandwidth++) {
         for (total.cache = 1; total.cache < s->complete[total.bandwidth]; total.cache++) {
             if (should_stop(s, s->tasks))
@@ -319,8 +319,7 @@ static generation add_core(search *s, const generation *parents)
             next.count += visit(s, parents, total, &next.partials[next.count]);
         }
         double done = (double)total.bandwidth / s->grid.bandwidth;
-        stats->progress =
-            fmax(stats->progress, 1 - (s->cores_left + 1 - done) / s->platform->cores);
+        *s->progress = 1 - (s->cores_left + 1 - done) / s->platform->cores;
     }
     return next;
 }
@@ -360,12 +359,13 @@ static void explore(search *s)
         partials = add_core(s, &partials);
 }
 
-mmo_code mmo_heuristic_solve(mmo_run *run, mmo_error *error)
+static mmo_code run_search(mmo_run *run, double *progress, mmo_error *error)
 {
     const mmo_spec *spec = &mmo_run_problem(run)->spec;
     const struct mmo_block *mark = mmo_run_arena(run)->newest;
     int gamma = mmo_run_options(run)->gamma;
     search s = {.run = run,
+                .progress = progress,
                 .platform = &spec->platform,
                 .grid = {spec->platform.bandwidth, spec->platform.cache},
                 .tasks = (int)spec->task_count,
@@ -374,4 +374,15 @@ mmo_code mmo_heuristic_solve(mmo_run *run, mmo_error *error)
         explore(&s);
     mmo_arena_rewind(mmo_run_arena(run), mark);
     return mmo_run_failure(run, error);
+}
+
+mmo_code mmo_heuristic_solve(mmo_run *run, mmo_error *error)
+{
+    return run_search(run, &mmo_run_result(run)->stats.progress, error);
+}
+
+mmo_code mmo_heuristic_contribute(mmo_run *run)
+{
+    double unseen;
+    return run_search(run, &unseen, NULL);
 }

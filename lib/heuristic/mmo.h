@@ -8,4 +8,7 @@
  */
 mmo_code mmo_heuristic_solve(mmo_run *run, mmo_error *error);
 
+/* The same as a part of another search, whose progress it leaves alone. */
+mmo_code mmo_heuristic_contribute(mmo_run *run);
+
 #endif

@@ -35,6 +35,7 @@ static void a_stopped_search_claims_only_what_is_true(void **state)
 typedef struct {
     atomic_bool cancel;
     staircase seen;
+    double progress;
     int reports;
 } watcher;
 
@@ -46,6 +47,8 @@ static void watch(void *context, const mmo_result *so_far)
     staircase front = staircase_of_front(copy);
     staircase bound = staircase_of_bound(copy);
     assert_true(staircase_covers(&front, &w->seen) && staircase_covers(&bound, &front));
+    assert_true(copy->stats.progress >= w->progress && copy->stats.progress < 1);
+    w->progress = copy->stats.progress;
     w->seen = front;
     w->reports++;
     atomic_store(&w->cancel, front.count > 1);
