@@ -18,7 +18,7 @@
 enum {
     REPORT_FD = 3, /* in the child: closes on exec, or carries the errno of a failure */
     POLL_NS = 2 * 1000 * 1000,
-    FREED_BYTES_PER_NS = 8, /* roughly how fast the kernel takes a killed process apart */
+    FREED_BYTES_PER_NS = 2, /* at which a busy kernel takes a killed process apart */
 };
 
 /* Relative entries of PATH are skipped, since a daemon's working directory is no choice of ours. */
