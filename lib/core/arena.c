@@ -3,9 +3,11 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 enum {
-    ALIGNMENT = 64
+    ALIGNMENT = 64,
+    LEAST_MAPPED_BYTES = 8 << 20,
 };
 
 /* Lies just before the memory that is handed out. */
@@ -23,6 +25,25 @@ static void *refuse(mmo_arena *arena, mmo_code code)
     return NULL;
 }
 
+/* calloc may clear as much as 32 MiB in one go, which can outlast a time limit. Mapped pages are
+ * cleared as they are first touched, between a solver's looks at the clock. */
+static char *take_zeroed(size_t bytes)
+{
+    if (bytes < LEAST_MAPPED_BYTES)
+        return calloc(1, bytes);
+    void *pages = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return pages == MAP_FAILED ? NULL : pages;
+}
+
+static void give_back(mmo_arena *arena, const struct mmo_block *block)
+{
+    arena->used -= block->bytes;
+    if (block->bytes < LEAST_MAPPED_BYTES)
+        free(block->base);
+    else
+        munmap(block->base, block->bytes);
+}
+
 void *mmo_arena_alloc(mmo_arena *arena, size_t count, size_t size)
 {
     size_t bytes;
@@ -31,8 +52,7 @@ void *mmo_arena_alloc(mmo_arena *arena, size_t count, size_t size)
     bytes += sizeof(struct mmo_block) + ALIGNMENT;
     if (arena->limit && arena->used + bytes > arena->limit)
         return refuse(arena, MMO_TOO_LARGE);
-    /* calloc, aligned by hand: large blocks then come as untouched pages, which cost no time. */
-    char *base = calloc(1, bytes);
+    char *base = take_zeroed(bytes);
     if (!base)
         return refuse(arena, MMO_NO_MEMORY);
     char *memory = base + sizeof(struct mmo_block);
@@ -67,8 +87,7 @@ void mmo_arena_free(mmo_arena *arena, void *memory)
         block->newer->older = block->older;
     else
         arena->newest = block->older;
-    arena->used -= block->bytes;
-    free(block->base);
+    give_back(arena, block);
 }
 
 void mmo_arena_rewind(mmo_arena *arena, const struct mmo_block *mark)
@@ -76,8 +95,7 @@ void mmo_arena_rewind(mmo_arena *arena, const struct mmo_block *mark)
     while (arena->newest != mark) {
         struct mmo_block *block = arena->newest;
         arena->newest = block->older;
-        arena->used -= block->bytes;
-        free(block->base);
+        give_back(arena, block);
     }
     if (arena->newest)
         arena->newest->newer = NULL;

@@ -232,7 +232,7 @@ static void time_overrun(uint64_t seed)
     mmo_options kinds[] = {{0}, {.solver = "mmo"}, {.objective = MMO_OBJECTIVE_HEADROOM}};
     double worst = 0;
     for (int i = 0; i < 3; i++) {
-        for (uint64_t limit_ms = 1; limit_ms < 3000; limit_ms *= 3) {
+        for (uint64_t limit_ms = 1; limit_ms < 2000; limit_ms += 1 + limit_ms / 2) {
             kinds[i].time_limit_ns = limit_ms * 1000000;
             double started = now_ms();
             mmo_result_destroy(solve(problem, &kinds[i]));
