@@ -14,6 +14,4 @@ add_library(mmo_formats STATIC
 target_include_directories(mmo_formats PUBLIC ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(mmo_formats PUBLIC mmo PkgConfig::JANSSON m)
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/measurements/CMakeLists.txt)
-  add_subdirectory(measurements)
-endif()
+add_subdirectory(measurements)
