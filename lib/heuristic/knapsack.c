@@ -76,14 +76,20 @@ static bool reserve(mmo_knapsack *knapsack, size_t bytes)
     return knapsack->took != NULL;
 }
 
+/* A row is needed only from the room that is left should every later item be taken. */
 static bool fill_rows(mmo_knapsack *knapsack, subproblem rest, size_t row_bytes)
 {
     memset(knapsack->row, 0, 8 * row_bytes * sizeof *knapsack->row);
+    int64_t least_room = rest.capacity;
+    for (int i = 0; i < rest.count; i++)
+        least_room -= knapsack->open[i].size;
     for (int i = 0; i < rest.count; i++) {
         const mmo_knapsack_item *item = &knapsack->open[i];
-        if (item->size <= rest.capacity)
-            knapsack->kernels->knapsack_row(knapsack->row, rest.capacity, item->size, item->value,
-                                            knapsack->took + (size_t)i * row_bytes);
+        least_room += item->size;
+        int least = least_room > item->size ? (int)least_room : item->size;
+        if (least <= rest.capacity)
+            knapsack->kernels->knapsack_row(knapsack->row, least, rest.capacity, item->size,
+                                            item->value, knapsack->took + (size_t)i * row_bytes);
         knapsack->entries += rest.capacity;
         if (knapsack->entries < ENTRIES_BETWEEN_POLLS)
             continue;
@@ -100,11 +106,10 @@ static void backtrack(const mmo_knapsack *knapsack, subproblem rest, size_t row_
     int room = rest.capacity;
     for (int i = rest.count - 1; i >= 0; i--) {
         const mmo_knapsack_item *item = &knapsack->open[i];
-        if (item->size <= room &&
-            knapsack->took[(size_t)i * row_bytes + room / 8] >> room % 8 & 1) {
-            mark(item, 1, chosen);
-            room -= item->size;
-        }
+        int took = knapsack->took[(size_t)i * row_bytes + room / 8] >> room % 8;
+        int taken = took & (item->size <= room);
+        mark(item, taken, chosen);
+        room -= taken * item->size;
     }
 }
 

@@ -132,17 +132,18 @@ static int gather(search *s, const generation *parents, mmo_cell total, double l
     return count;
 }
 
+/* Without branches in the loop, which would be taken at random. */
 static candidate take_most_promising(candidate *candidates, int *count, double limit)
 {
+    double least = limit;
     int best = 0;
     int kept = 0;
     for (int i = 0; i < *count; i++) {
-        if (candidates[i].least_demand >= limit)
-            continue;
+        double demand = candidates[i].least_demand;
         candidates[kept] = candidates[i];
-        if (candidates[kept].least_demand < candidates[best].least_demand)
-            best = kept;
-        kept++;
+        best += (kept - best) & -(int)(demand < least);
+        least = demand < least ? demand : least;
+        kept += demand < limit;
     }
     if (!kept)
         return (candidate){0};

@@ -45,8 +45,7 @@ static float scaled_size(mmo_ratio utilization, double load, mmo_ratio cap, int 
         return INFINITY;
     int size = (int)(load * gamma + 0.5);
     double excess = load * gamma - size;
-    if (fabs(excess) > 1e-6 ? excess > 0 : !is_at_most(utilization, cap, gamma, size))
-        size++;
+    size += fabs(excess) > 1e-6 ? excess > 0 : !is_at_most(utilization, cap, gamma, size);
     return size <= gamma ? (float)size : INFINITY;
 }
 

@@ -22,10 +22,10 @@ typedef float quad __attribute__((vector_size(16), may_alias));
 #define doubles_at(address) (*(loose_doubles *)(address))
 #define spread(x) ((x) - (floats){0})
 
-KERNEL void knapsack_row(double *row, int capacity, int size, double value, uint8_t *took)
+KERNEL void knapsack_row(double *row, int least, int most, int size, double value, uint8_t *took)
 {
     /* Downwards, so that one row suffices: each block reads only entries not yet updated. */
-    for (int block = capacity / 8; block >= size / 8; block--) {
+    for (int block = most / 8; block >= least / 8; block--) {
         unsigned bits = 0;
         for (int lane = 8 - DOUBLE_WIDTH; lane >= 0; lane -= DOUBLE_WIDTH) {
             double *entry = row + 8 * block + lane;

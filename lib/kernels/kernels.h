@@ -56,10 +56,11 @@ typedef struct {
 typedef struct {
     const char *name;
 
-    /* Adds one item to a 0-1 knapsack's row of best values for capacities 0 to `capacity`. Sets bit
-     * j of `took` where the item improves capacity j, for j from `size` on. The padding before the
-     * row holds minus infinity. */
-    void (*knapsack_row)(double *row, int capacity, int size, double value, uint8_t *took);
+    /* Adds one item to a 0-1 knapsack's row of best values, for the capacities from `least`, which
+     * is at least `size`, to `most`. Sets bit j of `took` where the item improves capacity j. The
+     * rest of each block of eight is treated alike. The padding before the row holds minus
+     * infinity. */
+    void (*knapsack_row)(double *row, int least, int most, int size, double value, uint8_t *took);
 
     /* Adds one task's sizes to `sums`, for `count` slots, a multiple of MMO_LANES. */
     void (*add_sizes)(const mmo_sizing *sizing, const double *slowdowns, int count, double *sums);

@@ -57,7 +57,7 @@ static void check_rows(const mmo_kernels *kernels, int seed)
     double *row = padded + MMO_ROW_PADDING;
     for (int i = 0; i < k.count; i++) {
         uint8_t took[CAPACITY / 8 + 1] = {0};
-        kernels->knapsack_row(row, k.capacity, k.sizes[i], k.values[i], took);
+        kernels->knapsack_row(row, k.sizes[i], k.capacity, k.sizes[i], k.values[i], took);
         const double *above = k.table + i * (k.capacity + 1);
         const double *expected = above + k.capacity + 1;
         for (int j = 0; j <= k.capacity; j++) {
