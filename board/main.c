@@ -21,7 +21,7 @@ static const mmo_cli_program agent = {
     .name = "mmo-agent",
     .summary = "Measure slowdown profiles on a board, and push them to mmod.",
     .notes =
-        "Exit status: 0 done; 1 a workload, the self-check or the machine failed; 2 bad usage\n"
+        "Exit status: 0 done; 1 a workload, the self-check or the machine failed; 2 bad usage "
         "or input; 3 the daemon is away; 4 it refused; 5 a deployment broke (--fail-on-broken).",
     .commands = commands,
 };

@@ -121,7 +121,7 @@ int command_import(int argc, char **argv)
                   .summary = "Make a profile from the logs of RT-Bench, hyperfine or `perf stat "
                              "-x,`, and upload it.",
                   .notes = "A run's cell comes from hyperfine's parameters b and k, from @B,K, or "
-                           "from a path\nsuch as xz-b3-k12.csv. A cell with no run is unusable.",
+                           "from a path such as xz-b3-k12.csv. A cell with no run is unusable.",
                   .least_operands = 1,
                   .most_operands = -1},
         .tables = {database_options, output_options, import_options, dry_run_options, state_options,
