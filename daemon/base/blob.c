@@ -1,7 +1,6 @@
 #include "base/blob.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 blob *blob_adopt(const void *bytes, size_t size, void (*release)(void *bytes))
 {
@@ -12,17 +11,6 @@ blob *blob_adopt(const void *bytes, size_t size, void (*release)(void *bytes))
         *made = (blob){.references = 1, .bytes = bytes, .size = size, .release = release};
     else if (release)
         release((void *)bytes);
-    return made;
-}
-
-blob *blob_copy(const void *bytes, size_t size)
-{
-    blob *made = malloc(sizeof *made + size);
-    if (!made)
-        return NULL;
-    *made = (blob){.references = 1, .bytes = (char *)(made + 1), .size = size};
-    if (size)
-        memcpy(made + 1, bytes, size);
     return made;
 }
 

@@ -15,7 +15,6 @@ typedef struct {
 /* Takes over `bytes`, which `release` frees; a NULL `release` suits static bytes. Returns NULL,
  * with the bytes released, if they are NULL or memory runs out. */
 blob *blob_adopt(const void *bytes, size_t size, void (*release)(void *bytes));
-blob *blob_copy(const void *bytes, size_t size); /* NULL when memory runs out */
 blob *blob_retain(blob *shared);
 void blob_release(blob *shared); /* accepts NULL */
 
