@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from harness import clean_environment
-from support import ROOT
+from support import PATIENCE, ROOT
 
 pytestmark = pytest.mark.once
 
@@ -18,7 +18,8 @@ def blocks(page, language):
 def test_the_readmes_curl_line_gives_a_proved_front(shared_daemon):
     line, = [block for block in blocks("README.md", "sh") if block.startswith("curl")]
     done = subprocess.run(["bash", "-c", line.replace("http://127.0.0.1:8642", shared_daemon.url)],
-                          env=clean_environment(), capture_output=True, text=True, check=True)
+                          env=clean_environment(), capture_output=True, text=True, check=True,
+                          timeout=PATIENCE)
     reply = json.loads(done.stdout)
     assert reply["optimal"] and len(reply["front"]) > 1
 
