@@ -239,9 +239,10 @@ static void time_overrun(uint64_t seed)
             worst = fmax(worst, now_ms() - started - (double)limit_ms);
         }
     }
-    printf("- With 64 cores, 64×64 partitions and 2,000 tasks, limits from 1 ms to 2 s are overrun "
-           "by at most %.0f ms.\n",
-           worst);
+    printf(
+        "- With 64 cores, 64×64 partitions and 2,000 tasks, limits from 1 ms to 1.6 s are overrun "
+        "by at most %.0f ms.\n",
+        worst);
     mmo_problem_destroy(problem);
     workload_clear(&w);
 }
